@@ -1,0 +1,72 @@
+"""Pointing geometry of a spaceborne synthetic-aperture radar.
+
+These names, and those in the `__all__` of `geodesy`, `geometry`, `orbit` and `terrain`, are the
+public interface. They load on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sar_geo.base.errors import SarGeoError, SarGeoWarning
+    from sar_geo.formats.orbits.reader import read_orbit, read_orbits
+    from sar_geo.geometry.intersection import intersect
+    from sar_geo.orbit.design import design_orbit
+    from sar_geo.orbit.interface import Orbit
+    from sar_geo.workflows.aim import aim
+    from sar_geo.workflows.budget import budget
+    from sar_geo.workflows.check.report import check
+    from sar_geo.workflows.convert import convert
+    from sar_geo.workflows.georef import georef
+    from sar_geo.workflows.layers import layer
+    from sar_geo.workflows.output import write
+    from sar_geo.workflows.plan import plan
+
+__version__ = "0.1.0"
+__all__ = [
+    "Orbit",
+    "SarGeoError",
+    "SarGeoWarning",
+    "aim",
+    "budget",
+    "check",
+    "convert",
+    "design_orbit",
+    "georef",
+    "intersect",
+    "layer",
+    "plan",
+    "read_orbit",
+    "read_orbits",
+    "write",
+]
+_HOMES = {
+    "Orbit": "orbit.interface",
+    "SarGeoError": "base.errors",
+    "SarGeoWarning": "base.errors",
+    "aim": "workflows.aim",
+    "budget": "workflows.budget",
+    "check": "workflows.check.report",
+    "convert": "workflows.convert",
+    "design_orbit": "orbit.design",
+    "georef": "workflows.georef",
+    "intersect": "geometry.intersection",
+    "layer": "workflows.layers",
+    "plan": "workflows.plan",
+    "read_orbit": "formats.orbits.reader",
+    "read_orbits": "formats.orbits.reader",
+    "write": "workflows.output",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("geodesy", "geometry", "orbit", "terrain"):
+        return import_module(f"{__name__}.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

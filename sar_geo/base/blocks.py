@@ -1,0 +1,81 @@
+"""Run a row-wise NumPy kernel over large arrays in cache-sized blocks, on threads."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sar_geo.base.errors import SarGeoError, excerpt
+
+Array = NDArray[Any]
+BLOCK_ROWS = 32_768
+
+_thread = threading.local()
+
+
+def thread_count() -> int:
+    """Return SAR_GEO_THREADS, or the usable cores up to four: more only queue for the GIL."""
+    if setting := os.environ.get("SAR_GEO_THREADS"):
+        if not setting.isdecimal() or int(setting) < 1:
+            raise SarGeoError(f"SAR_GEO_THREADS is {excerpt(setting)}; give a count such as 2")
+        return int(setting)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 4)
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """Return a lasting pool. It is keyed by process because threads do not survive a fork."""
+    return ThreadPoolExecutor(threads, f"sar_geo-{process}", setattr, (_thread, "pooled", True))
+
+
+@cache
+def _keep_heap() -> None:
+    """Free one large buffer, after which glibc stops returning each block's memory at once."""
+    np.empty(30 * 2**20, np.uint8)
+
+
+def in_blocks(
+    kernel: Callable[..., Sequence[Array]], *arrays: Array, rows: int = BLOCK_ROWS
+) -> list[Array]:
+    """Apply `kernel` to slices of `arrays` and join what it returns.
+
+    Arrays are sliced along their first axis; 0-d arrays are passed whole. The kernel gives one
+    row for each row it gets, and runs without NumPy's floating-point warnings.
+    """
+    count = next(len(array) for array in arrays if array.ndim)
+    _keep_heap()
+
+    def run(start: int) -> Sequence[Array]:
+        with np.errstate(all="ignore"):
+            return kernel(*(_block(array, start, rows) for array in arrays))
+
+    if count <= rows:
+        return list(run(0))
+    results: list[Array] = []
+    lock = threading.Lock()
+
+    def store(start: int) -> None:
+        parts = run(start)
+        with lock:
+            if not results:
+                results.extend(np.empty((count, *p.shape[1:]), p.dtype, "F") for p in parts)
+        for result, part in zip(results, parts, strict=True):
+            result[start : start + rows] = part
+
+    threads = 1 if getattr(_thread, "pooled", False) else thread_count()
+    starts = range(0, count, rows)
+    list(map(store, starts) if threads == 1 else _pool(threads, os.getpid()).map(store, starts))
+    return results
+
+
+def _block(array: Array, start: int, rows: int) -> Array:
+    if array.ndim == 0:
+        return array
+    block = array[start : start + rows]
+    return block if block.strides[0] in (0, block.itemsize) else np.asfortranarray(block)

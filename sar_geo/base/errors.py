@@ -1,0 +1,37 @@
+"""The error policy: bad set-up raises at once, bad data flows on row by row as a status."""
+
+import warnings
+from collections.abc import Iterable
+
+
+class SarGeoError(ValueError):
+    """Input, options or output that cannot be used. The message names cause and remedy."""
+
+
+class SarGeoWarning(UserWarning):
+    """A result stands, but with a caveat that the user should know."""
+
+
+def warn(message: str) -> None:
+    """Issue a `SarGeoWarning`."""
+    warnings.warn(message, SarGeoWarning, stacklevel=3)
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """Join items for a message, cutting a long list short."""
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def excerpt(value: object, most: int = 60) -> str:
+    """Quote a piece of the user's text for a one-line message."""
+    text = str(value)
+    return repr(text if len(text) <= most else text[:most] + "…")
+
+
+def require_choice(name: str, value: object, choices: Iterable[str]) -> None:
+    """Refuse an option whose value is not one of its choices."""
+    allowed = list(choices)
+    if value not in allowed:
+        raise SarGeoError(f"{name} is {excerpt(value)}; choose from {listing(allowed)}")

@@ -1,0 +1,42 @@
+"""Bilinear patches of a regular grid, shared by geoids and DEMs."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sar_geo.base.vectors import Floats
+
+
+class Patch(NamedTuple):
+    """One cell's surface, `base + along·x + down·y + twist·x·y` for x and y from 0 to 1."""
+
+    base: Floats
+    along: Floats
+    down: Floats
+    twist: Floats
+
+    def value(self, x: Floats, y: Floats) -> Floats:
+        """Return the surface's value; NaN if any of the four nodes is."""
+        return self.base + self.along * x + (self.down + self.twist * x) * y
+
+    def gradient(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Return the change per column and per row."""
+        return self.along + self.twist * y, self.down + self.twist * x
+
+
+def patch(grid: NDArray[Any], cell: NDArray[np.intp]) -> Patch:
+    """Return the patches whose first nodes have the flat indices `cell`."""
+    nodes, width = grid.ravel(), grid.shape[1]
+    first, right, below, last = (
+        nodes[offset:].take(cell, mode="clip") for offset in (0, 1, width, width + 1)
+    )
+    along = right - first
+    return Patch(first, along, below - first, last - below - along)
+
+
+def patch_at(grid: NDArray[Any], column: Floats, row: Floats) -> tuple[Patch, Floats, Floats]:
+    """Return the patches at fractional node coordinates, and the places within them."""
+    left = np.clip(np.floor(column), 0, grid.shape[1] - 2)
+    top = np.clip(np.floor(row), 0, grid.shape[0] - 2)
+    return patch(grid, (top * grid.shape[1] + left).astype(np.intp)), column - left, row - top

@@ -1,0 +1,89 @@
+"""Units as people write them, in options and in table headers."""
+
+import math
+import re
+
+from sar_geo.base.errors import SarGeoError, excerpt
+
+
+def _spellings(units: dict[str, float]) -> dict[str, float]:
+    return {word: factor for words, factor in units.items() for word in words.split()}
+
+
+LENGTH = _spellings(
+    {
+        "m м meter meters metre metres метр метры метров": 1.0,
+        "km км kilometers kilometres": 1000.0,
+        "cm см": 0.01,
+        "mm мм": 0.001,
+        "ft feet foot": 0.3048,
+    }
+)
+SPEED = _spellings({"m/s м/с mps m_s м/сек m/sec": 1.0, "km/s км/с kmps km_s км/сек km/sec": 1e3})
+ANGLE = _spellings(
+    {
+        "deg ° º dd degree degrees град градусы градусов": 1.0,
+        "rad рад radians": 180 / math.pi,
+        "mrad мрад": 0.18 / math.pi,
+        "urad µrad μrad": 0.00018 / math.pi,
+        "arcmin": 1 / 60,
+        "arcsec": 1 / 3600,
+    }
+)
+
+_QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(\S*)")
+
+
+def _parts(text: object, name: str, units: dict[str, float], example: str) -> tuple[float, str]:
+    match = _QUANTITY.fullmatch(str(text).strip().lower().replace("−", "-"))
+    if not match or (match[2] and match[2] not in units) or not math.isfinite(float(match[1])):
+        raise SarGeoError(f"{name}: cannot read {excerpt(text)}; write it like {example}")
+    return float(match[1]), match[2]
+
+
+def length_m(text: object, name: str) -> float:
+    """Read `600km`, `20 m` or a bare number of metres."""
+    number, unit = _parts(text, name, LENGTH, "20m or 600km")
+    return number * LENGTH[unit or "m"]
+
+
+def angle_in_degrees(text: object, name: str) -> float:
+    """Read `3.6arcsec`, `0.02mrad` or a bare number of degrees."""
+    number, unit = _parts(text, name, ANGLE, "0.001 (degrees) or 3.6arcsec")
+    return number * ANGLE[unit or "deg"]
+
+
+def _pieces(value: object, separator: str) -> list[object]:
+    if isinstance(value, str):
+        return list(re.split(separator, value.strip()))
+    return list(value) if hasattr(value, "__iter__") else [value]
+
+
+def frame_size_m(value: object) -> tuple[float, float]:
+    """Read `10x20km`, `10km` or a pair in metres, as (range, azimuth)."""
+    parts = [_parts(piece, "frame", LENGTH, "10x20km") for piece in _pieces(value, "[xX×хХ*]")]
+    if len(parts) not in (1, 2):
+        raise SarGeoError(f"frame is {excerpt(value)}; write range × azimuth, like 10x20km")
+    sizes = [number * LENGTH[unit or parts[-1][1] or "m"] for number, unit in parts]
+    return sizes[0], sizes[-1]
+
+
+def angle_range_deg(value: object, name: str) -> tuple[float, float]:
+    """Read `15:60` or a pair, as limits from 0° to 90°."""
+    limits = [angle_in_degrees(piece, name) for piece in _pieces(value, ":")]
+    if len(limits) != 2 or not 0 <= limits[0] <= limits[1] <= 90:
+        raise SarGeoError(f"{name} is {excerpt(value)}; write least:greatest within 0:90")
+    return limits[0], limits[1]
+
+
+def angles_deg(value: object, name: str) -> list[float]:
+    """Read `20,40,60`, a sequence or one angle."""
+    return [angle_in_degrees(piece, name) for piece in _pieces(value, "[,;]")]
+
+
+def offset_m(value: object, name: str) -> tuple[float, float, float]:
+    """Read `0.5,0,1.2` or a triple of lengths."""
+    lengths = [length_m(piece, name) for piece in _pieces(value, "[,;]")]
+    if len(lengths) != 3:
+        raise SarGeoError(f"{name} is {excerpt(value)}; write three lengths, like 0.5,0,1.2")
+    return lengths[0], lengths[1], lengths[2]

@@ -1,0 +1,204 @@
+"""Routes between any two coordinate reference systems.
+
+The five datums of `datums` always take their pinned routes. Any other datum takes the most
+accurate operation that PROJ has for each point's place, and never a ballpark one unasked.
+"""
+
+import warnings
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+from pyproj.transformer import TransformerGroup
+
+from sar_geo.base.errors import SarGeoError, excerpt
+from sar_geo.base.vectors import Flags, Floats, quiet
+from sar_geo.geodesy.datums import DATUMS, WGS84, Datum, find_datum, transform
+from sar_geo.geodesy.geoid import get_geoid
+
+_GEOIDS = {"EGM96 geoid": "egm96", "EGM2008 geoid": "egm2008"}
+
+
+def get_crs(name: Any) -> CRS:
+    """Return the CRS for a datum's name or anything that pyproj takes."""
+    if isinstance(name, CRS):
+        return name
+    if datum := (name if isinstance(name, Datum) else find_datum(name)):
+        return CRS.from_epsg(datum.epsg_2d)
+    try:
+        return CRS.from_user_input(name)
+    except ProjError:
+        known = ", ".join(datum.name for datum in DATUMS)
+        raise SarGeoError(
+            f"unknown datum or CRS {excerpt(name)}; give {known}, or a code like EPSG:28407"
+        ) from None
+
+
+def horizontal(crs: CRS) -> CRS:
+    """Return a CRS without its vertical part. A TOWGS84 clause gives way to a pinned route."""
+    crs = crs.sub_crs_list[0] if crs.is_compound else crs
+    if crs.is_bound and crs.source_crs is not None and datum_of(crs.source_crs):
+        crs = crs.source_crs
+    if crs.geodetic_crs is None:
+        raise SarGeoError(f"the CRS {excerpt(crs.name)} does not place points on the Earth")
+    return crs
+
+
+@cache
+def datum_of(crs: CRS) -> Datum | None:
+    """Return which of the five datums a CRS is on, if any."""
+    geodetic = crs.geodetic_crs
+    if geodetic is None or geodetic.datum is None:
+        return None
+    name = geodetic.datum.name.removesuffix(" ensemble")
+    if name.startswith("World Geodetic System 1984"):
+        return WGS84
+    for datum in DATUMS:
+        known = CRS.from_epsg(datum.epsg_2d).datum
+        if known is not None and name == known.name:
+            return datum
+    return None
+
+
+def declared_heights(crs: CRS) -> str | None:
+    """Return `ellipsoid`, `egm96`, `egm2008` or another vertical datum's name; None if 2D."""
+    if not crs.is_compound:
+        return "ellipsoid" if len(crs.axis_info) == 3 else None
+    vertical = crs.sub_crs_list[-1]
+    vertical = vertical.source_crs if vertical.is_bound and vertical.source_crs else vertical
+    name = vertical.datum.name if vertical.datum else vertical.name
+    return _GEOIDS.get(name, name)
+
+
+def height_unit_m(crs: CRS) -> float:
+    """Return the size of the CRS's unit of height; 1 if it has none."""
+    return crs.axis_info[2].unit_conversion_factor if len(crs.axis_info) == 3 else 1.0
+
+
+@quiet
+def inside(area: Any, lon: Floats, lat: Floats, margin_deg: float = 0.0) -> Flags:
+    """Tell which points lie in an area of use, which may span 180°."""
+    west, south, east, north = area.bounds if area else (-180, -90, 180, 90)
+    width = east - west if east >= west else east - west + 360
+    within = (lon - west + margin_deg) % 360 <= width + 2 * margin_deg
+    return within & (lat >= south - margin_deg) & (lat <= north + margin_deg)
+
+
+class Moved(NamedTuple):
+    """Points in the target CRS, each with the index of its route in `routes`."""
+
+    x: Floats
+    y: Floats
+    z: Floats
+    route: NDArray[np.intp]
+    routes: list[tuple[str, float]]
+
+
+@dataclass(frozen=True)
+class Route:
+    """A way from one CRS to another. Coordinates are east first, and heights are ellipsoidal."""
+
+    source: CRS
+    target: CRS
+    ballpark: bool = False
+
+    def __call__(self, x: Floats, y: Floats, z: Floats) -> Moved:
+        """Move one-dimensional arrays of points. Those that a projection cannot hold are NaN."""
+        source, target = horizontal(self.source), horizontal(self.target)
+        start, finish = datum_of(source), datum_of(target)
+        if not start and not finish:
+            return self._by_proj(source, target, x, y, z)
+        legs = []
+        if start:
+            lon, lat, h = transform(_conversion(source, start.epsg_3d), x, y, z)
+        else:
+            legs.append(self._by_proj(source, CRS.from_epsg(WGS84.epsg_3d), x, y, z))
+            lon, lat, h = legs[0][:3]
+        start, finish_or_hub = start or WGS84, finish or WGS84
+        lat, lon, h = start.shift_geodetic(lat, lon, h, finish_or_hub)
+        pinned, accuracy = start.route(finish_or_hub)
+        if finish:
+            x, y, z = transform(_conversion(target, finish.epsg_3d), lon, lat, h, inverse=True)
+        else:
+            legs.append(self._by_proj(CRS.from_epsg(WGS84.epsg_3d), target, lon, lat, h))
+            x, y, z = legs[0][:3]
+        if not legs:
+            return Moved(x, y, z, np.zeros(len(x), np.intp), [(pinned, accuracy)])
+        routes = legs[0].routes
+        if start != finish_or_hub:
+            routes = [
+                (f"{name} + {pinned}" if finish else f"{pinned} + {name}", np.hypot(own, accuracy))
+                for name, own in routes
+            ]
+        return Moved(x, y, z, legs[0].route, routes)
+
+    def _by_proj(self, source: CRS, target: CRS, x: Floats, y: Floats, z: Floats) -> Moved:
+        lon, lat, _ = transform(_conversion(source, WGS84.epsg_3d), x, y, z)
+        waiting = np.isfinite(lon)
+        # Operations are chosen between the datums: a projection's own zone is no limit to them.
+        start, finish = _unprojected(source), _unprojected(target)
+        x, y, z = transform(_conversion(source, start), x, y, z)
+        moved = np.full((3, len(x)), np.nan)
+        route = np.zeros(len(x), np.intp)
+        routes: list[tuple[str, float]] = []
+        for operation in _operations(start, finish, self.ballpark):
+            rows = np.flatnonzero(waiting & inside(operation.area_of_use, lon, lat))
+            if len(rows):
+                moved[:, rows] = transform(operation, x[rows], y[rows], z[rows])
+                waiting[rows], route[rows] = False, len(routes)
+                routes.append(_describe(operation))
+        if waiting.any():
+            first = waiting.argmax()
+            raise SarGeoError(
+                f"from {source.name} to {target.name} there is only a ballpark route at "
+                f"{lat[first]:.3f}°, {lon[first]:.3f}°, which ignores the datum shift and may be "
+                "hundreds of metres off; check the CRS, or accept it with `convert --ballpark`"
+            )
+        x, y, z = transform(_conversion(target, finish), moved[0], moved[1], moved[2], inverse=True)
+        return Moved(x, y, z, route, routes or [("none", np.nan)])
+
+
+def _unprojected(crs: CRS) -> CRS:
+    return (crs if crs.is_bound else crs.geodetic_crs or crs).to_3d()
+
+
+def _describe(operation: Transformer) -> tuple[str, float]:
+    steps = [step for step in operation.description.split(" + ") if "axis order" not in step]
+    return " + ".join(steps), operation.accuracy if operation.accuracy >= 0 else np.nan
+
+
+@cache
+def _conversion(crs: CRS, to: CRS | int) -> Transformer:
+    try:
+        return Transformer.from_crs(crs.to_3d(), to, always_xy=True)
+    except ProjError as error:
+        raise SarGeoError(f"PROJ cannot work with the CRS {excerpt(crs.name)}: {error}") from None
+
+
+@cache
+def _operations(source: CRS, target: CRS, ballpark: bool) -> list[Transformer]:
+    """Return PROJ's usable operations, the most accurate first."""
+    with warnings.catch_warnings():
+        # PROJ warns when a better grid exists elsewhere; we state the accuracy of the one used.
+        warnings.simplefilter("ignore", UserWarning)
+        group = TransformerGroup(source, target, always_xy=True, allow_ballpark=ballpark)
+    return sorted(group.transformers, key=lambda t: t.accuracy if t.accuracy >= 0 else np.inf)
+
+
+def sea_level_m(crs: CRS, x: Floats, y: Floats) -> Floats:
+    """Return what to add to a compound CRS's heights to make them ellipsoidal; else zeros."""
+    heights = declared_heights(crs) or "ellipsoid"
+    if heights not in ("ellipsoid", *_GEOIDS.values()):
+        raise SarGeoError(
+            f"the CRS {excerpt(crs.name)} holds heights in {heights}; "
+            "only ellipsoidal, EGM96 and EGM2008 heights are known from a CRS"
+        )
+    geoid = get_geoid(heights)
+    if geoid is None:
+        return np.zeros(len(x))
+    lon, lat, offset, *_ = Route(crs, get_crs(WGS84))(x, y, np.zeros(len(x)))
+    return geoid.undulation_m(lat, lon) - offset

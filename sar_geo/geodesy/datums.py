@@ -1,0 +1,183 @@
+"""The five datums, and the pinned Helmert routes between them, run by pyproj.
+
+PROJ's own choice of route is unfit: it takes PZ-90.11 to WGS 84 through the original PZ-90,
+metres off, and leaves PZ-90.02 unmoved. Every route here goes through PZ-90.11.
+"""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyproj import CRS, Transformer
+from pyproj.crs import CoordinateOperation
+
+from sar_geo.base.errors import SarGeoError, excerpt, listing
+from sar_geo.base.vectors import Floats, Vectors, floats, join, split, vectors
+from sar_geo.geodesy.ellipsoid import Ellipsoid, Geodetic
+
+# Up to this height PROJ's one-round inverse is good to 5 µm; at 600 km it is 4 mm off.
+_PROJ_INVERSE_CEILING_M = 20_000.0
+
+
+@dataclass(frozen=True)
+class Datum:
+    """A geodetic datum. Get one from `get_datum`."""
+
+    name: str
+    epsg_ecef: int
+    epsg_3d: int
+    epsg_2d: int
+    # The EPSG operation between this datum and PZ-90.11, and whether it starts from PZ-90.11.
+    _link: tuple[int, bool] | None
+
+    @property
+    def ellipsoid(self) -> Ellipsoid:
+        """Return the ellipsoid, with EPSG's constants."""
+        return _ellipsoid(self.epsg_2d)
+
+    def to_ecef(self, lat_deg: ArrayLike, lon_deg: ArrayLike, h_m: ArrayLike = 0.0) -> Vectors:
+        """Return ECEF metres, shape (..., 3). A latitude past a pole gives NaN."""
+        return join(*transform(cartesian(self.ellipsoid), lon_deg, lat_deg, h_m))
+
+    def to_geodetic(self, point_ecef: ArrayLike) -> Geodetic:
+        """Return latitude, longitude and height, within 5 µm at any height."""
+        point = vectors(point_ecef, "point_ecef")
+        lon, lat, h = transform(cartesian(self.ellipsoid), *split(point), inverse=True)
+        far = np.abs(h) > _PROJ_INVERSE_CEILING_M
+        if far.any():
+            lat[far], lon[far], h[far] = self.ellipsoid.to_geodetic(point[far])
+        return Geodetic(lat[()], lon[()], h[()])
+
+    def shift(self, point_ecef: ArrayLike, to: "Datum | str") -> Vectors:
+        """Return the ECEF coordinates that the same points have in another datum."""
+        point, other = vectors(point_ecef, "point_ecef"), get_datum(to)
+        return point if other == self else join(*transform(_helmert(self, other), *split(point)))
+
+    def shift_vector(self, vector_ecef: ArrayLike, to: "Datum | str") -> Vectors:
+        """Turn directions or velocities into another datum's axes."""
+        return self.shift(vector_ecef, to) - self.shift(np.zeros(3), to)
+
+    def shift_geodetic(
+        self, lat_deg: ArrayLike, lon_deg: ArrayLike, h_m: ArrayLike, to: "Datum | str"
+    ) -> Geodetic:
+        """Return the geodetic coordinates that the same points have in another datum."""
+        other = get_datum(to)
+        if other == self:
+            return Geodetic(*split(join(lat_deg, lon_deg, h_m)))
+        return other.to_geodetic(self.shift(self.to_ecef(lat_deg, lon_deg, h_m), other))
+
+    def route(self, to: "Datum | str") -> tuple[str, float]:
+        """Describe the route to another datum, and give its accuracy in metres.
+
+        The accuracy is the root sum of squares of EPSG's figures for the steps.
+        """
+        steps = [(_operation(code), code, back) for code, back in _steps(self, get_datum(to))]
+        names = [
+            f"{'inverse of ' if back else ''}{step.name} (EPSG:{code})"
+            for step, code, back in steps
+        ]
+        accuracy = math.hypot(*(step.accuracy for step, _, _ in steps))
+        return " + ".join(names) or "same datum", accuracy
+
+
+PZ_90_11 = Datum("PZ-90.11", 7679, 7680, 9475, None)
+WGS84 = Datum("WGS84", 4978, 4979, 4326, (7960, True))
+DATUMS = (
+    PZ_90_11,
+    Datum("PZ-90.02", 7677, 7678, 9474, (7703, False)),
+    Datum("PZ-90", 4922, 4923, 4740, (7704, False)),
+    Datum("GSK-2011", 7681, 7682, 7683, (7705, False)),
+    WGS84,
+)
+
+
+def find_datum(name: object) -> Datum | None:
+    """Return the datum of that name, however it is spaced, cased or scripted, or None."""
+
+    def key(text: str) -> str:
+        return re.sub(r"[\W_]", "", text.upper()).replace("ПЗ", "PZ").replace("ГСК", "GSK")
+
+    return next((datum for datum in DATUMS if key(datum.name) == key(str(name))), None)
+
+
+def get_datum(name: Datum | str) -> Datum:
+    """Return `PZ-90.11`, `PZ-90.02`, `PZ-90`, `GSK-2011` or `WGS84`."""
+    datum = name if isinstance(name, Datum) else find_datum(name)
+    if datum is None:
+        known = listing(datum.name for datum in DATUMS)
+        raise SarGeoError(f"unknown datum {excerpt(name)}; choose from {known}")
+    return datum
+
+
+def transform(
+    transformer: Transformer, x: ArrayLike, y: ArrayLike, z: ArrayLike, inverse: bool = False
+) -> tuple[Floats, Floats, Floats]:
+    """Run pyproj on arrays of any shape. A point that fails is NaN, not pyproj's `inf`."""
+    inputs = np.broadcast_arrays(floats(x), floats(y), floats(z))
+    count = inputs[0].size
+    # One spare column keeps pyproj from taking a single point for a scalar.
+    work = np.zeros((3, count + 1))
+    for row, values in zip(work, inputs, strict=True):
+        row[:count] = values.ravel()
+    direction = "INVERSE" if inverse else "FORWARD"
+    transformer.transform(work[0], work[1], work[2], direction=direction, inplace=True)
+    with np.errstate(all="ignore"):
+        failed = ~np.isfinite(work.sum(axis=0))
+    if failed.any():
+        work[:, failed] = np.nan
+    first, second, third = (row[:count].reshape(inputs[0].shape) for row in work)
+    return first, second, third
+
+
+@cache
+def cartesian(ellipsoid: Ellipsoid) -> Transformer:
+    """Return pyproj's conversion from longitude, latitude and height to ECEF."""
+    axes = f"+a={ellipsoid.semi_major_m!r} +b={ellipsoid.semi_minor_m!r}"
+    return Transformer.from_pipeline(f"+proj=cart {axes}")
+
+
+@cache
+def _ellipsoid(epsg: int) -> Ellipsoid:
+    shape = CRS.from_epsg(epsg).ellipsoid
+    assert shape is not None
+    return Ellipsoid(shape.semi_major_metre, shape.semi_minor_metre)
+
+
+@cache
+def _operation(epsg: int) -> CoordinateOperation:
+    return CoordinateOperation.from_epsg(epsg)
+
+
+def _steps(source: Datum, target: Datum) -> list[tuple[int, bool]]:
+    """Return the EPSG operations in order, each with whether it runs backwards."""
+    if source == target:
+        return []
+    inward = [source._link] if source._link else []
+    return inward + ([(target._link[0], not target._link[1])] if target._link else [])
+
+
+@cache
+def _helmert(source: Datum, target: Datum) -> Transformer:
+    arcsecond = math.radians(1 / 3600)
+    proj_units = {
+        "x": 1,
+        "y": 1,
+        "z": 1,
+        "rx": arcsecond,
+        "ry": arcsecond,
+        "rz": arcsecond,
+        "s": 1e-6,
+    }
+    pipeline = "+proj=pipeline"
+    for code, back in _steps(source, target):
+        pipeline += f" +step {'+inv ' if back else ''}+proj=helmert +convention=coordinate_frame"
+        # A time-specific operation lists its epoch as an eighth parameter.
+        for (key, size), parameter in zip(
+            proj_units.items(), _operation(code).params, strict=False
+        ):
+            value = float(parameter.value) * parameter.unit_conversion_factor / size
+            pipeline += f" +{key}={value!r}"
+    return Transformer.from_pipeline(pipeline)

@@ -1,0 +1,173 @@
+"""How errors of pointing, position and height move the aim point on the ground."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+from numpy.typing import ArrayLike
+
+from sar_geo.base.vectors import Floats, Vectors, dot, floats, join, quiet, scale, split, vectors
+from sar_geo.geometry.frame import ground_axes
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """One-sigma input errors, each a number or an array.
+
+    `corr` is the correlation of β with γ. `sd_position_m` holds for each axis of the antenna's
+    position, with the beam's direction in space unchanged.
+    """
+
+    sd_beta_deg: ArrayLike = 0.0
+    sd_gamma_deg: ArrayLike = 0.0
+    corr: ArrayLike = 0.0
+    sd_position_m: ArrayLike = 0.0
+    sd_height_m: ArrayLike = 0.0
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The aim point's motion along range (u) and azimuth (v): the Jacobian J.
+
+    Units are metres per radian of β and γ, per metre of antenna position (a vector in the SCS)
+    and per metre of height. Height does not move the aim point in azimuth.
+    """
+
+    u_per_beta: Floats
+    u_per_gamma: Floats
+    v_per_beta: Floats
+    v_per_gamma: Floats
+    u_per_position: Vectors
+    v_per_position: Vectors
+    u_per_height: Floats
+
+    @property
+    def rho(self) -> Floats:
+        """Return [[ρ11, ρ12], [ρ21, ρ22]] in m², shape (..., 2, 2)."""
+        rows = join(self.v_per_beta, self.v_per_gamma), join(self.u_per_beta, self.u_per_gamma)
+        return np.stack(rows, axis=-2) ** 2
+
+
+@quiet
+def sensitivity(
+    beam_scs: ArrayLike,
+    normal_scs: ArrayLike,
+    range_m: ArrayLike,
+    surface_normal_scs: ArrayLike | None = None,
+) -> Sensitivity:
+    """Return the Jacobian, from the unit beam l and unit ellipsoid normal m in the SCS.
+
+    On terrain the aim point slides along the slope, whose normal is `surface_normal_scs`.
+    A beam in the x–z plane has no derivative by its angles, and gives NaN or infinity for them.
+    """
+    beam, normal = vectors(beam_scs, "beam_scs"), vectors(normal_scs, "normal_scs")
+    surface = normal if surface_normal_scs is None else vectors(surface_normal_scs)
+    axes = ground_axes(beam, normal)
+    cos_beta, q, minus_cos_gamma = split(beam)
+    sin_beta = np.sqrt(q * q + minus_cos_gamma * minus_cos_gamma)
+    sin_gamma = np.sqrt(q * q + cos_beta * cos_beta)
+    per_beta = scale(join(-1.0, cos_beta / q, 0.0), sin_beta * range_m)
+    per_gamma = scale(join(0.0, -minus_cos_gamma / q, 1.0), sin_gamma * range_m)
+    # A shift d of the ray moves its hit by d − l ⟨m, d⟩ / ⟨m, l⟩, and l is square to τv.
+    slide = dot(beam, axes.range) / dot(beam, surface)
+    along_u = axes.range - scale(surface, slide)
+    return Sensitivity(
+        u_per_beta=dot(along_u, per_beta),
+        u_per_gamma=dot(along_u, per_gamma),
+        v_per_beta=dot(axes.azimuth, per_beta),
+        v_per_gamma=dot(axes.azimuth, per_gamma),
+        u_per_position=along_u,
+        v_per_position=axes.azimuth,
+        u_per_height=slide * dot(surface, normal),
+    )
+
+
+@dataclass(frozen=True)
+class ErrorEllipse:
+    """Semi-axes, and the major one's angle from range (τu) towards azimuth (τv)."""
+
+    major_m: Floats
+    minor_m: Floats
+    angle_deg: Floats
+
+
+@dataclass(frozen=True)
+class GroundCovariance:
+    """The aim point's one-sigma errors in range and azimuth, and their correlation."""
+
+    sd_u_m: Floats
+    sd_v_m: Floats
+    corr_uv: Floats
+
+    @quiet
+    def ellipse(self, probability: float = 0.9) -> ErrorEllipse:
+        """Return the ellipse that holds the aim point with the given probability."""
+        major, minor = self._principal_variances()
+        size = -2 * np.log1p(-probability)
+        twice = np.arctan2(
+            2 * self.corr_uv * self.sd_u_m * self.sd_v_m, self.sd_u_m**2 - self.sd_v_m**2
+        )
+        return ErrorEllipse(np.sqrt(size * major), np.sqrt(size * minor), np.degrees(twice / 2))
+
+    @property
+    @quiet
+    def ce90_m(self) -> Floats:
+        """Return the radius that holds 90 % of the Gaussian, to a part in 10⁹."""
+        major, minor = self._principal_variances()
+        return np.sqrt(major) * _ce90_in_sigmas()(minor / np.maximum(major, 1e-300))
+
+    def _principal_variances(self) -> tuple[Floats, Floats]:
+        uu, vv = self.sd_u_m**2, self.sd_v_m**2
+        mean, spread = (uu + vv) / 2, np.sqrt((uu - vv) ** 2 / 4 + self.corr_uv**2 * uu * vv)
+        return mean + spread, np.maximum(mean - spread, 0)
+
+
+@quiet
+def ground_covariance(jacobian: Sensitivity, errors: Uncertainty) -> GroundCovariance:
+    """Return J Σ Jᵀ, with every cross term."""
+
+    def moved(per_radian: Floats, sd_deg: ArrayLike) -> Floats:
+        # An angle with no error adds none, even where its derivative is infinite.
+        return np.where(floats(sd_deg) == 0, 0.0, per_radian * np.radians(floats(sd_deg)))
+
+    u_beta = moved(jacobian.u_per_beta, errors.sd_beta_deg)
+    v_beta = moved(jacobian.v_per_beta, errors.sd_beta_deg)
+    u_gamma = moved(jacobian.u_per_gamma, errors.sd_gamma_deg)
+    v_gamma = moved(jacobian.v_per_gamma, errors.sd_gamma_deg)
+    u_position, v_position = jacobian.u_per_position, jacobian.v_per_position
+    corr, position_variance = floats(errors.corr), floats(errors.sd_position_m) ** 2
+
+    def angles(beta1: Floats, gamma1: Floats, beta2: Floats, gamma2: Floats) -> Floats:
+        return beta1 * beta2 + gamma1 * gamma2 + corr * (beta1 * gamma2 + gamma1 * beta2)
+
+    uu = angles(u_beta, u_gamma, u_beta, u_gamma) + position_variance * dot(u_position, u_position)
+    uu = uu + (jacobian.u_per_height * floats(errors.sd_height_m)) ** 2
+    vv = angles(v_beta, v_gamma, v_beta, v_gamma) + position_variance
+    uv = angles(u_beta, u_gamma, v_beta, v_gamma) + position_variance * dot(u_position, v_position)
+    sd_u, sd_v = np.sqrt(np.maximum(uu, 0)), np.sqrt(np.maximum(vv, 0))
+    product = sd_u * sd_v
+    return GroundCovariance(
+        sd_u, sd_v, np.where(product == 0, 0.0, np.clip(uv / product, -1, 1))[()]
+    )
+
+
+@cache
+def _ce90_in_sigmas() -> Chebyshev:
+    """Return CE90 over the major sigma, as a series in the ratio of the principal variances.
+
+    The share of a Gaussian outside radius r is the mean over θ of
+    exp(−r² / 2(σ1² cos²θ + σ2² sin²θ)). That is periodic, so the midpoint rule is exact to
+    rounding; Newton's method solves it at the series' nodes.
+    """
+    sin_squared = np.sin((np.arange(256) + 0.5) * np.pi / 512) ** 2
+
+    def solve(ratio: Floats) -> Floats:
+        variance = 1 - sin_squared + ratio[:, None] * sin_squared
+        half_square = np.full(len(ratio), 1.3)
+        for _ in range(8):
+            outside = np.exp(-half_square[:, None] / variance)
+            half_square += (outside.mean(axis=1) - 0.1) / (outside / variance).mean(axis=1)
+        return np.sqrt(2 * half_square)
+
+    return Chebyshev.interpolate(solve, 32, domain=[0, 1])
