@@ -1,0 +1,100 @@
+"""A circular design orbit, for a spacecraft not yet built."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sar_geo.base.errors import SarGeoError, excerpt
+from sar_geo.base.vectors import Integers, Vectors, join, scale
+from sar_geo.orbit.arcs import Arc
+from sar_geo.orbit.interface import WEEK, Orbit, sample_arc
+from sar_geo.orbit.reference_frames import EARTH_RATE, EQUATORIAL_RADIUS_M, GRAVITY_PARAMETER, J2
+from sar_geo.orbit.timescales import DAY, NO_TIME, SECOND, instants, to_utc
+
+_MEAN_SUN_RATE = EARTH_RATE - 2 * math.pi / 86_400
+
+
+def design_orbit(
+    altitude_m: float,
+    *,
+    epoch: Any,
+    inclination_deg: float | None = None,
+    ltan: str | None = None,
+    node_lon_deg: float | None = None,
+    name: str = "design orbit",
+) -> Orbit:
+    """Return a circular orbit that crosses the equator northwards at `epoch`, with J2 drift.
+
+    `altitude_m` is above the equatorial radius. Give `inclination_deg`, with the longitude of
+    that crossing if it is not 0; or give `ltan`, the mean local time of the crossing such as
+    "06:00", for a sun-synchronous orbit.
+    """
+    if not 1e5 <= altitude_m <= 1e8:
+        raise SarGeoError(
+            f"altitude {altitude_m:g} m is not 100 to 100,000 km; write it like 600km"
+        )
+    if (inclination_deg is None) == (ltan is None) or (ltan and node_lon_deg is not None):
+        raise SarGeoError(
+            "a design orbit takes either an inclination (and a node longitude), "
+            "or the local time of its ascending node (ltan) to be sun-synchronous"
+        )
+    start, radius = int(instants(epoch).item()), EQUATORIAL_RADIUS_M + altitude_m
+    if start == NO_TIME:
+        raise SarGeoError("a design orbit needs an epoch, like 2026-03-01T00:00:00")
+    if inclination_deg is None:
+        cosine = -_MEAN_SUN_RATE / _rates(radius)[1]
+        if cosine < -1:
+            raise SarGeoError("no orbit above 5,970 km is sun-synchronous; give an inclination")
+        inclination_deg = math.degrees(math.acos(cosine))
+        hours_utc = int(to_utc(start).view(np.int64)) % DAY / (3600 * SECOND)
+        node_lon_deg = 15 * (_hours(ltan) - hours_utc)
+    if not (0 <= inclination_deg <= 180 and math.isfinite(node_lon_deg or 0)):
+        raise SarGeoError(f"inclination {inclination_deg:g}° is not 0° to 180°")
+    return _Circular(name, start, radius, inclination_deg, node_lon_deg or 0.0)
+
+
+def _hours(ltan: object) -> float:
+    match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", str(ltan).strip())
+    if not match:
+        raise SarGeoError(f"ltan is {excerpt(ltan)}; write a local time like 06:00")
+    return int(match[1]) + int(match[2]) / 60 + int(match[3] or 0) / 3600
+
+
+def _rates(radius_m: float) -> tuple[float, float]:
+    """Return the mean motion, and the J2 rate that the secular terms are multiples of."""
+    motion = math.sqrt(GRAVITY_PARAMETER / radius_m**3)
+    return motion, 1.5 * J2 * (EQUATORIAL_RADIUS_M / radius_m) ** 2 * motion
+
+
+@dataclass(repr=False)
+class _Circular(Orbit):
+    name: str
+    epoch: int
+    radius_m: float
+    inclination_deg: float
+    node_lon_deg: float
+
+    _open_ended = True
+
+    @property
+    def _span(self) -> tuple[int, int]:
+        return self.epoch, self.epoch + WEEK
+
+    def _state(self, tai: Integers) -> tuple[Vectors, Vectors]:
+        seconds = (tai - self.epoch) / SECOND
+        cos_i, sin_i = (f(math.radians(self.inclination_deg)) for f in (math.cos, math.sin))
+        motion, drift = _rates(self.radius_m)
+        along_rate, node_rate = motion + drift * (4 * cos_i**2 - 1), -drift * cos_i - EARTH_RATE
+        node = math.radians(self.node_lon_deg) + node_rate * seconds
+        to_node = join(np.cos(node), np.sin(node), 0.0) * self.radius_m
+        to_apex = join(-cos_i * np.sin(node), cos_i * np.cos(node), sin_i) * self.radius_m
+        cos_u, sin_u = np.cos(along_rate * seconds), np.sin(along_rate * seconds)
+        position = scale(to_node, cos_u) + scale(to_apex, sin_u)
+        velocity = along_rate * (scale(to_apex, cos_u) - scale(to_node, sin_u))
+        return position, velocity + node_rate * join(-position[:, 1], position[:, 0], 0.0)
+
+    def _arcs(self, start: int, end: int) -> list[Arc]:
+        return [sample_arc(self._state, start, end)]

@@ -1,0 +1,152 @@
+"""Orbits given as mean elements (TLE and OMM), propagated by SGP4."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from sgp4.api import WGS72, Satrec
+
+from sar_geo.base.errors import SarGeoError
+from sar_geo.base.vectors import Floats, Integers, Vectors, norm, quiet
+from sar_geo.orbit.arcs import Arc, join_abutting
+from sar_geo.orbit.interface import WEEK, Orbit, describe_coverage, sample_arc
+from sar_geo.orbit.reference_frames import GRAVITY_PARAMETER, orientation_cautions, rotate_to_earth
+from sar_geo.orbit.timescales import DAY, SECOND, show, to_utc
+
+STALE_DAYS = 14
+_REENTRY_RADIUS_M = 6_460_000.0
+_RADIANS_A_MINUTE = 2 * np.pi / 1440
+_DAYS_FROM_SGP4_ORIGIN_TO_1970 = 7_306
+# When the elements are tried for decay: hourly at first, then ever more rarely for 250 years.
+_LIFE_PROBES = np.append(np.arange(1, 500), 500 * 1.002 ** np.arange(4_200)) * 3600.0 * SECOND
+
+
+@dataclass(frozen=True)
+class ElementSet:
+    """SGP4 mean elements, in the units of an OMM. `epoch` is a TAI instant."""
+
+    epoch: int
+    revolutions_a_day: float
+    eccentricity: float
+    inclination_deg: float
+    node_deg: float
+    perigee_deg: float
+    mean_anomaly_deg: float
+    bstar: float
+
+    def require_valid(self) -> None:
+        """Raise unless the elements describe an orbit at their own epoch."""
+        in_range = 0.01 < self.revolutions_a_day < 20 and 0 <= self.eccentricity < 1
+        if not (in_range and 0 <= self.inclination_deg <= 180):
+            raise SarGeoError("mean motion, eccentricity or inclination is out of range")
+
+    def state(self, tai: Integers) -> tuple[Vectors, Vectors]:
+        """Return Earth-fixed position and velocity; NaN where SGP4 fails."""
+        return rotate_to_earth(tai, *self._teme(tai), "TEME")
+
+    def life(self, start: int, end: int) -> tuple[int, int]:
+        """Return the part of a span that SGP4 reaches from the epoch without the orbit failing.
+
+        Past re-entry SGP4 reports success again, at any radius, so the way there is probed too.
+        """
+        reach = []
+        for sign, distance in ((-1, self.epoch - start), (1, end - self.epoch)):
+            probes = np.append(0, _LIFE_PROBES[: np.searchsorted(_LIFE_PROBES, distance) + 1])
+            offsets = probes.astype(np.int64)
+            failed = np.isnan(self._teme(self.epoch + sign * offsets)[0][:, 0])
+            last_good = int(offsets[failed.argmax() - 1]) if failed.any() else distance
+            reach.append(-1 if failed[0] else min(distance, last_good))
+        return self.epoch - reach[0], self.epoch + reach[1]
+
+    @quiet
+    def _teme(self, tai: Integers) -> tuple[Vectors, Vectors]:
+        # The catalogue number stays out: SGP4 does not use it, and refuses long ones.
+        record = Satrec()
+        epoch_days = int(to_utc(self.epoch).view(np.int64)) / DAY + _DAYS_FROM_SGP4_ORIGIN_TO_1970
+        perigee, inclination, anomaly, node = np.radians(
+            [self.perigee_deg, self.inclination_deg, self.mean_anomaly_deg, self.node_deg]
+        )
+        motion = self.revolutions_a_day * _RADIANS_A_MINUTE
+        shape = (self.eccentricity, perigee, inclination, anomaly, motion, node)
+        record.sgp4init(WGS72, "i", 0, epoch_days, self.bstar, 0.0, 0.0, *shape)
+        days, rest = np.divmod(tai - self.epoch, DAY)
+        code, position, velocity = record.sgp4_array(
+            record.jdsatepoch + days, record.jdsatepochF + rest / DAY
+        )
+        position, velocity = position * 1000, velocity * 1000
+        apogee = (GRAVITY_PARAMETER / (motion / 60) ** 2) ** (1 / 3) * (1 + self.eccentricity)
+        radius = norm(position)
+        failed = (code != 0) | ~((radius > _REENTRY_RADIUS_M) & (radius < 1.25 * apogee))
+        position[failed] = velocity[failed] = np.nan
+        return position, velocity
+
+
+class Elements(Orbit):
+    """One satellite's element sets. Each instant uses the set with the nearest epoch."""
+
+    _open_ended = True
+
+    def __init__(self, name: str, sets: Sequence[ElementSet], aliases: Sequence[str] = ()) -> None:
+        self.name, self._aliases = name, tuple(aliases)
+        # Of two sets with one epoch, the later in the file is the correction.
+        self.sets = sorted({s.epoch: s for s in sets}.values(), key=lambda s: s.epoch)
+        self._epochs = np.array([s.epoch for s in self.sets])
+        self._handovers = self._epochs[:-1] + np.diff(self._epochs) // 2
+
+    @property
+    def _span(self) -> tuple[int, int]:
+        return self.sets[0].epoch, self.sets[-1].epoch + WEEK
+
+    def _duties(self, start: int, end: int) -> list[tuple[ElementSet, int, int]]:
+        """Return each set that serves in a span, with its part of the span."""
+        first, last = np.searchsorted(self._handovers, [start, end], "right")
+        edges = [start, *self._handovers[first:last].tolist(), end]
+        return list(zip(self.sets[first : last + 1], edges, edges[1:], strict=False))
+
+    def _state(self, tai: Integers) -> tuple[Vectors, Vectors]:
+        position, velocity = np.full((2, len(tai), 3), np.nan)
+        nearest = np.searchsorted(self._handovers, tai, "right")
+        for index in np.flatnonzero(np.bincount(nearest)):
+            elements, rows = self.sets[index], np.flatnonzero(nearest == index)
+            born, dead = elements.life(int(tai[rows].min()), int(tai[rows].max()))
+            rows = rows[(tai[rows] >= born) & (tai[rows] <= dead)]
+            position[rows], velocity[rows] = elements.state(tai[rows])
+        return position, velocity
+
+    def _arcs(self, start: int, end: int) -> list[Arc]:
+        arcs = []
+        for elements, first, last in self._duties(start, end):
+            first, last = elements.life(first, last)
+            if first < last:
+                arcs.append(sample_arc(elements.state, first, last).within(first, last))
+        return join_abutting(arcs)
+
+    def _age_days(self, tai: Integers) -> Floats:
+        return (tai - self._epochs[np.searchsorted(self._handovers, tai, "right")]) / DAY
+
+    def _coverage(self) -> str:
+        start = self.sets[0].life(self.sets[0].epoch - 10_000 * DAY, self.sets[0].epoch)[0]
+        end = self.sets[-1].life(self.sets[-1].epoch, self.sets[-1].epoch + 10_000 * DAY)[1]
+        if start >= end:
+            return f"the elements of {self.name} describe a decayed orbit"
+        return describe_coverage(self.name, [(start, end)]) + " at most, as its elements decay"
+
+    def _cautions(self, start: int, end: int) -> list[str]:
+        cautions = orientation_cautions(start, end)
+        duties = self._duties(start, end)
+        age = max(max(s.epoch - first, last - s.epoch) for s, first, last in duties) / DAY
+        if age > STALE_DAYS:
+            cautions.append(
+                f"the elements of {self.name} reach an age of {age:.0f} days from their epoch; "
+                "they are good to about a kilometre when fresh, and lose kilometres a day"
+            )
+        for elements, first, last in duties:
+            born, dead = elements.life(first, last)
+            if born > first or dead < last:
+                side, when = ("after", dead) if dead < last else ("before", born)
+                cautions.append(
+                    f"the elements of {self.name} describe a decayed orbit {side} {show(when)}; "
+                    "no passes are given there"
+                )
+                break
+        return cautions

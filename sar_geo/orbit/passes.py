@@ -1,0 +1,204 @@
+"""Find passes: bracket them between nodes with one matrix product, then solve for the time.
+
+The Doppler function f(t) = ⟨P − R, V⟩ falls through zero at each closest approach. Nodes lie
+four minutes apart on a grid fixed in time, so a pass gets the same bracket, and the same answer,
+however the work is divided. A bracket yields one pass even where the orbit jumps inside it.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sar_geo.base.blocks import BLOCK_ROWS, in_blocks
+from sar_geo.base.vectors import Floats, Integers, Vectors, dot, norm, quiet, take, unit
+from sar_geo.orbit.arcs import POINTS, Arc, evaluate
+from sar_geo.orbit.timescales import NO_TIME, SECOND, Times, to_utc
+
+NODE_STEP = 240 * SECOND
+# A pass this little outside an arc (7 mm) is at its end, as far as rounded inputs can tell.
+_EDGE_S = 1e-6
+# Newton's method squares its error, so after a step this small under a nanosecond is left.
+_SETTLED_S = 1e-3
+# The ellipsoid normal is within 0.2° of the radius; the rest covers single precision.
+_MARGIN_DEG = 0.3
+_MATRIX_CELLS = 2**18
+
+
+def reach_rad(incidence_deg: float, radius_ratio: Floats) -> Floats:
+    """Return the angle at the Earth's centre between a spacecraft and ground seen at an incidence.
+
+    `radius_ratio` is the ground's distance from the centre over the spacecraft's.
+    """
+    incidence = np.radians(incidence_deg)
+    return incidence - np.arcsin(np.minimum(radius_ratio * np.sin(incidence), 1))
+
+
+@dataclass(frozen=True)
+class PassFinder:
+    """Passes of one arc. `squint_deg` is the angle ahead of zero Doppler at which to image."""
+
+    arc: Arc
+    squint_deg: float = 0.0
+
+    @quiet
+    def passes(self, points: Vectors, incidence_deg: float) -> tuple[Integers, Integers]:
+        """Return point indices and instants: every pass up to an incidence, and a few beyond."""
+        if not len(points):
+            return np.arange(0), np.arange(0)
+        rows, bracket = self._within_reach(points, incidence_deg)
+
+        def kernel(rows: Integers, bracket: Integers) -> list[Integers]:
+            candidates = take(points, rows)
+            before = self._doppler_at_node(candidates, bracket)
+            after = self._doppler_at_node(candidates, bracket + 1)
+            hit = np.flatnonzero((before > 0) & (after <= 0))
+            tai = np.full(len(rows), NO_TIME)
+            tai[hit] = self._solve(take(candidates, hit), bracket[hit], before[hit], after[hit])
+            return [tai]
+
+        (tai,) = in_blocks(kernel, rows, bracket)
+        return rows[tai != NO_TIME], tai[tai != NO_TIME]
+
+    def every_pass(self, points: Vectors) -> tuple[Integers, Integers, Floats]:
+        """Return the point index, instant and range of every zero-Doppler pass, however far."""
+        _, _, velocity, offset = self._nodes
+        doppler = velocity @ points.T
+        doppler -= offset[:, None]
+        found = np.flatnonzero((doppler[:-1] > 0) & (doppler[1:] <= 0))
+        bracket = found // len(points)
+        rows = found - bracket * len(points)
+        passing = take(points, rows)
+        tai = self._solve(passing, bracket, doppler.take(found), doppler[1:].take(found))
+        piece = self.arc.piece_at(tai)
+        seconds = (tai - self.arc.middle.take(piece)) / SECOND
+        return rows, tai, norm(passing - evaluate(self.arc.position, piece, seconds))
+
+    @cached_property
+    def _nodes(self) -> tuple[Integers, Vectors, Vectors, Floats]:
+        """Return the nodes' instants, positions and velocities, and ⟨R, V⟩ at each."""
+        start, end = self.arc.start[0], self.arc.end[-1]
+        inner = np.arange(start // NODE_STEP + 1, -(-end // NODE_STEP)) * NODE_STEP
+        tai = np.concatenate([[start], inner, [end]])
+        position, velocity = self.arc.state(tai)
+        offset = dot(position, velocity)
+        offset[[0, -1]] += dot(velocity, velocity)[[0, -1]] * [-_EDGE_S, _EDGE_S]
+        return tai, position, velocity, offset
+
+    def _within_reach(self, points: Vectors, incidence_deg: float) -> tuple[Integers, Integers]:
+        """Return the pairs of point and bracket in which the point may come into view."""
+        tai, position, _, _ = self._nodes
+        middle = self.arc.state(tai[:-1] + np.diff(tai) // 2)[0]
+        centre, direction = unit(middle), unit(position)
+        travel = np.arccos(
+            np.minimum(dot(centre, direction[:-1]), dot(centre, direction[1:])).clip(-1, 1)
+        )
+        radius = norm(position)
+        highest = 1.001 * np.maximum(norm(middle), np.maximum(radius[:-1], radius[1:]))
+        reach = reach_rad(incidence_deg + _MARGIN_DEG, np.nanmin(norm(points)) / highest)
+        reach = np.minimum(reach + travel + np.radians(_MARGIN_DEG), np.pi)
+        caps = np.column_stack([centre, -np.cos(reach)]).astype(np.float32)
+        places = np.vstack([unit(points).T, np.ones(len(points))]).astype(np.float32)
+        step = max(1, _MATRIX_CELLS // len(points))
+        found = np.concatenate(
+            [
+                np.flatnonzero(caps[first : first + step] @ places > 0) + first * len(points)
+                for first in range(0, len(caps), step)
+            ]
+        )
+        bracket = found // len(points)
+        return found - bracket * len(points), bracket
+
+    def _doppler_at_node(self, points: Vectors, node: Integers) -> Floats:
+        _, position, velocity, offset = self._nodes
+        moving = take(velocity, node)
+        doppler = dot(points, moving) - offset.take(node)
+        if self.squint_deg:
+            doppler -= self._squint_term(points - take(position, node), moving)
+        return doppler
+
+    def _squint_term(self, sight: Vectors, velocity: Vectors) -> Floats:
+        return np.sin(np.radians(self.squint_deg)) * norm(sight) * norm(velocity)
+
+    def _solve(self, points: Vectors, bracket: Integers, before: Floats, after: Floats) -> Integers:
+        """Return the root in each bracket: by Newton's method, or a safe one where that fails."""
+        start, end = self._nodes[0].take(bracket), self._nodes[0][1:].take(bracket)
+        tai = start + (before / (before - after) * (end - start)).astype(np.int64)
+        rows = np.arange(len(tai))
+        if not self.squint_deg:
+            tai, settled = self._newton(points, tai)
+            rows = np.flatnonzero(~settled)
+            for _ in range(4):
+                if len(rows):
+                    guess = tai[rows].clip(start[rows], end[rows])
+                    tai[rows], settled = self._newton(take(points, rows), guess)
+                    rows = rows[~settled]
+        if len(rows):
+            tai[rows] = self._bracketed(take(points, rows), start[rows], end[rows])
+        return tai
+
+    @cached_property
+    def _doppler_series(self) -> Floats:
+        """Return per piece the powers of V and of ⟨R, V⟩, shape (POINTS, 4, pieces)."""
+        position, velocity = self.arc.position, self.arc.velocity
+        series = np.zeros((POINTS, 4, position.shape[-1]))
+        series[:, :3] = velocity
+        for power in range(POINTS):
+            series[power:, 3] += np.einsum(
+                "cn,kcn->kn", position[power], velocity[: POINTS - power]
+            )
+        return series
+
+    def _newton(self, points: Vectors, tai: Integers) -> tuple[Integers, np.ndarray]:
+        """Take two steps on the piece that holds each guess, and tell which have settled there."""
+        piece = self.arc.piece_at(tai)
+        series = []
+        for power in self._doppler_series:
+            terms = power.take(piece, axis=1)
+            series.append(dot(terms[:3].T, points) - terms[3])
+        middle = self.arc.middle.take(piece)
+        first = (self.arc.start.take(piece) - middle) / SECOND
+        last = (self.arc.end.take(piece) - middle) / SECOND
+        seconds = (tai - middle) / SECOND
+        for _ in range(2):
+            seconds = np.minimum(np.maximum(seconds, first), last)
+            slope, value = series[-1].copy(), series[-1] * seconds + series[-2]
+            for coefficient in series[-3::-1]:
+                slope *= seconds
+                slope += value
+                value *= seconds
+                value += coefficient
+            step = value / slope
+            seconds -= step
+        settled = (np.abs(step) < _SETTLED_S) & (slope < 0) & (seconds >= first) & (seconds <= last)
+        return middle + np.rint(seconds * SECOND).astype(np.int64), settled
+
+    def _bracketed(self, points: Vectors, start: Integers, end: Integers) -> Integers:
+        """Bisect to the nanosecond. This serves squints, jumps, arcs' ends and far orbits."""
+        for _ in range(int((end - start).max()).bit_length()):
+            middle = start + (end - start + 1) // 2
+            position, velocity = self.arc.state(middle)
+            sight = points - position
+            ahead = dot(sight, velocity) > self._squint_term(sight, velocity)
+            start, end = np.where(ahead, middle, start), np.where(ahead, end, middle)
+        return end
+
+
+def nearest_pass(arcs: list[Arc], points: Vectors, start: int, end: int) -> tuple[Times, Floats]:
+    """Return the UTC time and range of each point's nearest pass in a span."""
+    finders = [PassFinder(arc) for arc in arcs]
+
+    def kernel(points: Vectors) -> tuple[Times, Floats]:
+        best_tai, best_range = np.full(len(points), NO_TIME), np.full(len(points), np.nan)
+        for finder in finders if len(points) else []:
+            rows, tai, range_m = finder.every_pass(points)
+            range_m[(tai < start) | (tai > end)] = np.nan
+            np.fmin.at(best_range, rows, range_m)
+            nearest = range_m == best_range.take(rows)
+            best_tai[rows[nearest]] = tai[nearest]
+        return to_utc(best_tai), best_range
+
+    nodes = max((arc.end[-1] - arc.start[0] for arc in arcs), default=0) // NODE_STEP + 2
+    rows = int(np.clip(4 * _MATRIX_CELLS // nodes, 1, BLOCK_ROWS))
+    time, range_m = in_blocks(kernel, points, rows=rows)
+    return time, range_m
