@@ -1,0 +1,183 @@
+"""XML, JSON, TOML and zip, read within limits. XML entities are refused, never expanded."""
+
+import json
+import math
+import re
+import tomllib
+import zipfile
+import zlib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from sar_geo.base import limits
+from sar_geo.base.errors import SarGeoError, excerpt, listing
+
+_LINE = "{line}"
+
+
+@contextmanager
+def blaming(place: str) -> Iterator[None]:
+    """Put a file and line in front of any of our errors raised inside."""
+    try:
+        yield
+    except SarGeoError as error:
+        raise SarGeoError(f"{place}: {error}") from None
+
+
+def number(text: object, what: str) -> float:
+    """Read a finite number from a document."""
+    try:
+        value = float(re.sub(r"(?<=[\d.])[dD](?=[+-]?\d)", "e", str(text)).replace("_", "!"))
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e100:
+        raise SarGeoError(f"{what} is {excerpt(text)}, not a number")
+    return value
+
+
+def parse_xml(text: str, label: str) -> Element:
+    """Return the root, with namespaces dropped from the tags and each element's line kept."""
+    builder, parser, depth = TreeBuilder(), expat.ParserCreate("utf-8"), 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        depth += 1
+        if depth > limits.NESTING:
+            limits.enforce(depth, limits.NESTING, f"{label}: XML nesting", "check the file")
+        attributes[_LINE] = str(parser.CurrentLineNumber)
+        builder.start(tag.rpartition(":")[2], attributes)
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag.rpartition(":")[2])
+
+    def refuse(*_: object) -> None:
+        raise SarGeoError(
+            f"{label}, line {parser.CurrentLineNumber}: declares an XML DOCTYPE, whose entities "
+            "are never expanded or fetched; remove the declaration"
+        )
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, refuse
+    parser.buffer_text = True
+    try:
+        parser.Parse(text.lstrip().encode(), True)
+    except expat.ExpatError as error:
+        reason = expat.ErrorString(error.code)
+        raise SarGeoError(
+            f"{label}, line {error.lineno}: XML is truncated or damaged ({reason})"
+        ) from None
+    return builder.close()
+
+
+def line_of(element: Element) -> str:
+    """Return `line N`, for a message."""
+    return f"line {element.get(_LINE)}"
+
+
+def child_text(element: Element, path: str) -> str:
+    """Return the text of a child that must be there."""
+    text = (element.findtext(path) or "").strip()
+    if not text:
+        raise SarGeoError(
+            f"<{element.tag}> at {line_of(element)} has no {path.removeprefix('.//')}"
+        )
+    return text
+
+
+def child_numbers(element: Element, *paths: str) -> list[float]:
+    """Return the numbers in children that must be there."""
+    return [number(child_text(element, path), f"{path} at {line_of(element)}") for path in paths]
+
+
+def _limit_nesting(text: str, label: str) -> None:
+    depth = 0
+    for token in re.finditer(r'"(?:[^"\\\n]++|\\.)*+"?|([\[{])|([\]}])', text):
+        if token.lastindex:
+            depth += 1 if token.lastindex == 1 else -1
+            if depth > limits.NESTING:
+                limits.enforce(depth, limits.NESTING, f"{label}: nesting", "check the file")
+
+
+def parse_json(text: str, label: str) -> Any:
+    """Return a JSON document."""
+    _limit_nesting(text, label)
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise SarGeoError(
+            f"{label}, line {error.lineno}: JSON is truncated or damaged ({error.msg})"
+        ) from None
+    except ValueError:
+        raise SarGeoError(f"{label}: holds a number of thousands of digits") from None
+
+
+def member(document: Any, path: str, kind: type = object) -> Any:
+    """Return the member of a JSON document at a dotted path, which must be there."""
+    for key in path.split("."):
+        document = document.get(key) if isinstance(document, dict) else None
+    if document is None or not isinstance(document, kind):
+        raise SarGeoError(f"{path} is missing or of the wrong type")
+    return document
+
+
+def member_numbers(document: Any, path: str, count: int) -> list[float]:
+    """Return a JSON member that must be a list of so many numbers."""
+    values = member(document, path, list)
+    if len(values) != count:
+        raise SarGeoError(f"{path} must hold {count} numbers")
+    return [number(value, path) for value in values]
+
+
+def parse_settings(text: str, label: str, keys: Collection[str]) -> dict[str, Any]:
+    """Return flat TOML settings. A key that is not known is an error, as it may be a typo."""
+    _limit_nesting(text, label)
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise SarGeoError(
+            f'{label}: is not TOML: {error}; write lines like frame = "10x20km"'
+        ) from None
+    settings = {key.lower().replace("-", "_"): value for key, value in document.items()}
+    for key in settings:
+        if key not in keys:
+            raise SarGeoError(f"{label}: unknown setting {excerpt(key)}; use {listing(keys, 20)}")
+    return settings
+
+
+@contextmanager
+def open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
+    """Open a zip archive, turning its many kinds of damage into our error."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            yield archive
+    except SarGeoError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        raise SarGeoError(f"{path}: is a damaged or locked zip archive: {error}") from None
+
+
+def limit_expansion(label: str, members: list[zipfile.ZipInfo]) -> None:
+    """Refuse members that unpack to too much. `zipfile` reads no more than they declare."""
+    packed = sum(info.compress_size for info in members)
+    most = min(limits.UNZIPPED_BYTES, limits.ZIP_RATIO * packed + 2**24)
+    unpacked = sum(info.file_size for info in members)
+    limits.enforce(unpacked, most, f"{label}: bytes when unzipped", "unpack it, or save it as CSV")
+
+
+def vet_archive(label: str, archive: zipfile.ZipFile) -> None:
+    """Hold an archive to our limits before another library reads it."""
+    limit_expansion(label, archive.infolist())
+    for info in archive.infolist():
+        with archive.open(info) as part:
+            head = part.read(65_536).replace(b"\0", b"")
+        if b"<!DOCTYPE" in head or b"<OGRVRTDataSource" in head:
+            raise SarGeoError(
+                f"{label}: {excerpt(info.filename)} declares XML entities or other sources, "
+                "which are never expanded or fetched"
+            )

@@ -1,0 +1,1 @@
+"""Orbit files, told apart by their content."""

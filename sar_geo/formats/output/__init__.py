@@ -1,0 +1,1 @@
+"""One writer a format. All take layers as streams of chunks."""

@@ -1,0 +1,60 @@
+"""CSV, with geometry as a WKT column, and with text that no spreadsheet will run."""
+
+import codecs
+from pathlib import Path
+from typing import BinaryIO
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import shapely
+from pyproj import CRS
+
+from sar_geo.base.errors import warn
+from sar_geo.formats.output.layer import Layer, open_stream, unused_name
+
+
+def write_csv(path: Path, layer: Layer, destination: Path) -> None:
+    """Write one layer, and a .prj from which a GIS takes the CRS of its WKT."""
+    with path.open("wb") as file:
+        crs = stream_csv(file, layer, for_excel=True)
+    if crs and (wkt := crs.to_wkt("WKT1_ESRI")):
+        shared = destination.with_suffix(".prj")
+        if not (destination.with_suffix(".shp").exists() and shared.exists()):
+            path.with_suffix(".prj").write_text(wkt, encoding="utf-8")
+        elif not crs.equals(shared.read_text("utf-8", "replace"), ignore_axis_order=True):
+            warn(f"{shared} belongs to a Shapefile, and does not describe {destination.name}")
+
+
+def stream_csv(file: BinaryIO, layer: Layer, *, for_excel: bool = False) -> CRS | None:
+    """Write one layer as UTF-8, and return its CRS."""
+    stream = open_stream(layer)
+    names = stream.schema.names + [unused_name("WKT", stream.schema.names)] * bool(layer.shape)
+    headers = [_quoted(name) for name in _inert(pa.array(names, pa.string())).to_pylist()]
+    for count, (table, shapes) in enumerate(stream.chunks):
+        columns = [_inert(c) if c.type == pa.string() else c for c in table.columns]
+        columns += [pa.array(shapely.to_wkt(shapes, -1), pa.string())] if layer.shape else []
+        buffer = pa.BufferOutputStream()
+        options = pyarrow.csv.WriteOptions(include_header=False)
+        pyarrow.csv.write_csv(pa.table(columns, names), buffer, options)
+        data = ((",".join(headers) + "\n").encode() if not count else b"") + bytes(
+            buffer.getvalue()
+        )
+        # Without a byte-order mark, Excel takes UTF-8 for its own code page.
+        if for_excel and not count and not data.isascii():
+            file.write(codecs.BOM_UTF8)
+        file.write(data)
+    return stream.crs
+
+
+def _inert(text: pa.Array) -> pa.Array:
+    """Put an apostrophe before text that starts like a formula. Our reader takes it off."""
+    formula = pc.and_not(
+        pc.match_substring_regex(text, r"^'*[=+\-@\t\r]"),
+        pc.match_substring_regex(text, r"^-\d+(\.\d+)?$"),
+    )
+    return pc.if_else(formula, pc.utf8_replace_slice(text, 0, 0, "'"), text)
+
+
+def _quoted(name: str) -> str:
+    return name if name.replace("_", "").isalnum() else '"' + name.replace('"', '""') + '"'

@@ -1,0 +1,54 @@
+"""Stream a layer through GDAL."""
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from sar_geo.formats.output.layer import Layer, Stream, to_wkb, unused_name
+
+
+def write_with_gdal(
+    path: Path, layer: Layer, stream: Stream, names: list[str], **options: Any
+) -> None:
+    """Write one layer under the given column names. GDAL's failures are raised as OSError."""
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    geometry = unused_name("geom", names)
+    fields = [field.with_name(name) for field, name in zip(stream.schema, names, strict=True)]
+    schema = pa.schema(fields + [pa.field(geometry, pa.binary())] * bool(layer.shape))
+    failure: BaseException | None = None
+    rows = 0
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        # An exception cannot cross GDAL, so it ends the stream here and is raised afterwards.
+        nonlocal failure, rows
+        try:
+            for table, shapes in stream.chunks:
+                rows += len(table)
+                columns = table.columns + ([to_wkb(shapes, layer.shape)] if layer.shape else [])
+                yield from pa.table(columns, schema=schema).to_batches()
+        except GeneratorExit:
+            raise
+        except BaseException as error:
+            failure = error
+
+    if layer.shape:
+        crs = stream.crs.to_wkt() if stream.crs else None
+        options |= {"geometry_name": geometry, "geometry_type": layer.shape, "crs": crs}
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "'crs' was not provided")
+            reader = pa.RecordBatchReader.from_batches(schema, batches())
+            pyogrio.write_arrow(reader, str(path), layer=layer.name, **options)
+        name = layer.name if options["driver"] == "GPKG" else None
+        if failure is None and pyogrio.read_info(str(path), layer=name)["features"] != rows:
+            raise OSError("not all rows reached the file; is the disk full?")
+    except (DataLayerError, DataSourceError, RuntimeError) as error:
+        if failure is None:
+            raise OSError(str(error).rpartition("failed: ")[2].partition("\n")[0]) from None
+    if failure is not None:
+        raise failure

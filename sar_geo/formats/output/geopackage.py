@@ -1,0 +1,134 @@
+"""GeoPackage: every layer, with QGIS styles, beside whatever the user keeps in the file."""
+
+import sqlite3
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+from sar_geo.base.errors import SarGeoError
+from sar_geo.formats.output.gdal import write_with_gdal
+from sar_geo.formats.output.layer import Layer, distinct_names, open_stream, unused_name
+from sar_geo.formats.output.styles import qml
+
+_MARK = "Written by sar_geo"
+# A layer that an earlier run wrote, and this one may not.
+_OPTIONAL_LAYER = "tracks"
+_STYLE_TABLE = """CREATE TABLE IF NOT EXISTS layer_styles (
+    id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256),
+    f_table_schema TEXT(256), f_table_name TEXT(256), f_geometry_column TEXT(256),
+    styleName TEXT(30), styleQML TEXT, styleSLD TEXT, useAsDefault BOOLEAN, description TEXT,
+    owner TEXT(30), ui TEXT(30), update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ','now'))
+)"""
+
+
+def write_geopackage(path: Path, layers: Sequence[Layer], existing: Path) -> None:
+    """Write layers to `path`, starting from the content of `existing` if that is a GeoPackage."""
+    import pyogrio
+
+    # GDAL would otherwise build a spatial index with up to a tenth of the machine's memory.
+    pyogrio.set_gdal_config_options({"OGR_GPKG_MAX_RAM_USAGE_RTREE": 200 * 2**20})
+    try:
+        if _is_sqlite(existing):
+            _copy(existing, path)
+            _remove_ours(path, [layer.name for layer in layers], existing)
+        styles = {layer.name: _write_layer(path, layer) for layer in layers}
+        _store_styles(path, {name: style for name, style in styles.items() if style})
+        if _is_sqlite(existing) and Path(f"{existing.resolve()}-wal").exists():
+            # Another program has the file open, and its log would corrupt a file moved in
+            # under it. One SQLite transaction is as safe as a move.
+            _copy(path, existing)
+            path.unlink()
+    except sqlite3.Error as error:
+        raise OSError(str(error)) from None
+
+
+def _is_sqlite(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(6) == b"SQLite"
+
+
+def _copy(source: Path, target: Path) -> None:
+    def give_up_if_locked(status: int, *_: int) -> None:
+        if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+            raise OSError("another program is writing to it")
+
+    with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as new:
+        old.backup(new, progress=give_up_if_locked)
+
+
+def _remove_ours(path: Path, names: list[str], existing: Path) -> None:
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute("PRAGMA journal_mode=DELETE")
+        tables = {name for (name,) in db.execute("SELECT lower(name) FROM sqlite_master")}
+        for name in tables & {*names, *[_OPTIONAL_LAYER] * (len(names) > 1)}:
+            columns = {row[1] for row in db.execute(f'PRAGMA table_info("{name}")')}
+            about = db.execute("SELECT description FROM gpkg_contents WHERE table_name=?", [name])
+            if about.fetchone() != (_MARK,) and "frame_id" not in columns:
+                if name in names:
+                    raise SarGeoError(
+                        f"{existing}: its layer {name!r} is not ours to replace; "
+                        "rename that layer, or write another file"
+                    )
+                continue
+            index = "SELECT column_name FROM gpkg_geometry_columns WHERE table_name=?"
+            for (column,) in db.execute(index, [name]).fetchall():
+                db.execute(
+                    'DROP TABLE IF EXISTS "{}"'.format(f"rtree_{name}_{column}".replace('"', '""'))
+                )
+            db.execute(f'DROP TABLE "{name}"')
+            for registry in (
+                "extensions",
+                "geometry_columns",
+                "ogr_contents",
+                "data_columns",
+                "metadata_reference",
+                "contents",
+            ):
+                if f"gpkg_{registry}" in tables:
+                    db.execute(f"DELETE FROM gpkg_{registry} WHERE table_name=?", [name])
+            if "layer_styles" in tables:
+                db.execute(
+                    "DELETE FROM layer_styles WHERE f_table_name=? AND description=?", [name, _MARK]
+                )
+
+
+def _write_layer(path: Path, layer: Layer) -> str | None:
+    stream = open_stream(layer)
+    names = distinct_names(stream.schema.names, "a GeoPackage")
+    write_with_gdal(
+        path,
+        layer,
+        stream,
+        names,
+        driver="GPKG",
+        # Version 1.4 makes the GDAL of QGIS 3.22 warn.
+        dataset_options={"VERSION": "1.2"},
+        layer_options={
+            "FID": unused_name("fid", names),
+            "GEOMETRY_NAME": unused_name("geom", names),
+            "DESCRIPTION": _MARK,
+        },
+    )
+    return qml(layer.name, names)
+
+
+def _store_styles(path: Path, styles: dict[str, str]) -> None:
+    """Store our styles, as the default unless the user has saved a default of their own."""
+    if not styles:
+        return
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute(_STYLE_TABLE)
+        db.execute(
+            "INSERT OR IGNORE INTO gpkg_contents (table_name, data_type, identifier, srs_id) "
+            "VALUES ('layer_styles', 'attributes', 'layer_styles', 0)"
+        )
+        db.executemany(
+            "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, "
+            "f_geometry_column, styleName, styleQML, styleSLD, useAsDefault, description, owner) "
+            "SELECT '', '', table_name, column_name, 'sar_geo', :qml, '', NOT EXISTS "
+            "(SELECT 1 FROM layer_styles WHERE f_table_name=:name AND useAsDefault), :mark, '' "
+            "FROM gpkg_geometry_columns WHERE table_name=:name",
+            [{"name": name, "qml": style, "mark": _MARK} for name, style in styles.items()],
+        )

@@ -1,0 +1,141 @@
+"""A layer on its way to a file, and its chunks as Arrow tables that every format can hold."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import shapely
+from pyproj import CRS
+
+from sar_geo.base.errors import SarGeoError, listing, warn
+
+
+@dataclass(frozen=True)
+class Layer:
+    """`chunks` yields at least one frame, and is read once. `shape` is None for a plain table."""
+
+    name: str
+    shape: str | None
+    chunks: Iterable[pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Stream:
+    """A layer's schema and CRS, with its chunks as attributes and shapely geometry."""
+
+    schema: pa.Schema
+    crs: CRS | None
+    chunks: Iterator[tuple[pa.Table, np.ndarray]]
+
+
+def open_stream(layer: Layer, *, plain: bool = True) -> Stream:
+    """Start reading a layer. `plain` makes ISO text of times, and JSON text of nested values."""
+    frames = iter(layer.chunks)
+    first = next(frames)
+    schema = _attributes(first, plain).schema
+
+    def convert(frame: pd.DataFrame) -> tuple[pa.Table, np.ndarray]:
+        shapes = np.asarray(frame.geometry.array) if layer.shape else np.full(len(frame), None)
+        return _attributes(frame, plain).cast(schema), shapes
+
+    return Stream(schema, first.crs if layer.shape else None, map(convert, chain([first], frames)))
+
+
+def _attributes(frame: pd.DataFrame, plain: bool) -> pa.Table:
+    geometry = getattr(frame, "active_geometry_name", None)
+    return pa.table({str(n): _column(frame[n], plain) for n in frame.columns if n != geometry})
+
+
+def _column(series: pd.Series, plain: bool) -> pa.Array:
+    try:
+        array = pa.array(series, from_pandas=True)
+    except (pa.ArrowException, TypeError, OverflowError):
+        array = pa.array(
+            series.astype(object).map(str, na_action="ignore"), pa.string(), from_pandas=True
+        )
+    if pa.types.is_dictionary(array.type):
+        array = array.dictionary_decode()
+    kind = array.type
+    if pa.types.is_timestamp(kind):
+        stamps = pc.round_temporal(array.cast(pa.timestamp(kind.unit)), unit="microsecond")
+        array = stamps.cast(pa.timestamp("us"))
+        return iso_text(array) if plain else array.cast(pa.timestamp("us", "UTC"))
+    if pa.types.is_null(kind) or pa.types.is_large_string(kind):
+        return array.cast(pa.string())
+    if not plain or kind in (pa.bool_(), pa.float64(), pa.string()):
+        return array
+    if pa.types.is_floating(kind):
+        return array.cast(pa.float64())
+    if pa.types.is_integer(kind) and kind != pa.uint64():
+        return array.cast(pa.int64())
+    return pa.array([_as_text(value) for value in array.to_pylist()], pa.string())
+
+
+def _as_text(value: Any) -> str | None:
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    return None if value is None else value.hex() if isinstance(value, bytes) else str(value)
+
+
+def iso_text(microseconds: pa.Array) -> pa.Array:
+    """Return UTC timestamps as ISO 8601 text."""
+    text = pc.utf8_replace_slice(microseconds.cast(pa.string()), 10, 11, "T")
+    return pc.utf8_replace_slice(text, 26, 26, "Z")
+
+
+def distinct_names(names: list[str], where: str, most_bytes: int = 250) -> list[str]:
+    """Return names that fit a format and differ in more than case, and report any change."""
+
+    def cut(name: str, size: int) -> str:
+        return name.encode()[:size].decode(errors="ignore").rstrip()
+
+    # Names that fit claim their place first, and ours, in lower case, before the user's.
+    order = sorted(names, key=lambda name: (cut(name, most_bytes) != name, name != name.lower()))
+    chosen: dict[str, str] = {}
+    taken: set[str] = set()
+    for name in order:
+        candidate, count = cut(name, most_bytes), 0
+        while not candidate or candidate.lower() in taken:
+            count += 1
+            candidate = f"{cut(name, most_bytes - len(str(count)) - 1)}_{count}"
+        chosen[name] = candidate
+        taken.add(candidate.lower())
+    if changed := [f"{name} → {chosen[name]}" for name in names if chosen[name] != name]:
+        warn(f"columns renamed to fit {where}: {listing(changed, len(changed))}")
+    return [chosen[name] for name in names]
+
+
+def unused_name(name: str, names: Iterable[str]) -> str:
+    """Return `name`, lengthened until it differs from all the others."""
+    taken = {other.lower() for other in names}
+    while name.lower() in taken:
+        name += "_"
+    return name
+
+
+def require_wgs84(stream: Stream, what: str) -> None:
+    """Refuse a layer without WGS 84 geometry, for a format that allows no other."""
+    if stream.crs is None:
+        raise SarGeoError(f"{what} needs geometry; write this table as .csv, .parquet or .gpkg")
+    if not stream.crs.equals("EPSG:4326", ignore_axis_order=True):
+        raise SarGeoError(
+            f"{what} is always in WGS 84 (EPSG:4326), not {stream.crs.name}; "
+            "leave out --crs, or write .gpkg, .shp or .parquet"
+        )
+
+
+def to_wkb(shapes: np.ndarray, shape: str | None = None) -> pa.Array:
+    """Return WKB. If `shape` is a multi-part type, single parts are wrapped to match it."""
+    wkb = pa.array(shapely.to_wkb(shapes, byte_order=1, flavor="iso"), pa.binary())
+    code = {"MultiLineString": 5, "MultiPolygon": 6}.get(shape or "")
+    if code is None:
+        return wkb
+    one_part = b"\x01" + code.to_bytes(4, "little") + (1).to_bytes(4, "little")
+    single = shapely.get_type_id(shapes) == {5: 1, 6: 3}[code]
+    return pc.if_else(single, pc.binary_replace_slice(wkb, 0, 0, one_part), wkb)

@@ -1,0 +1,47 @@
+"""Shapefile, in UTF-8, with a QGIS style beside it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sar_geo.base import limits
+from sar_geo.base.errors import SarGeoError
+from sar_geo.formats.output.gdal import write_with_gdal
+from sar_geo.formats.output.layer import Layer, distinct_names, open_stream
+from sar_geo.formats.output.styles import qml
+
+STALE_COMPANIONS = (".qix", ".sbn", ".sbx", ".qpj", ".prj", ".qml")
+_ELSEWHERE = "write .gpkg instead"
+
+
+def write_shapefile(path: Path, layer: Layer) -> None:
+    """Write one layer. Text that would be cut short is an error."""
+    if not layer.shape:
+        raise SarGeoError("a Shapefile needs geometry; write this table as .csv, .parquet or .gpkg")
+    stream = open_stream(layer)
+    limits.enforce(len(stream.schema), 255, "columns in a Shapefile", _ELSEWHERE)
+    names = distinct_names(stream.schema.names, "a Shapefile", 10)
+    write_with_gdal(
+        path,
+        layer,
+        replace(stream, chunks=map(_require_fit, stream.chunks)),
+        names,
+        driver="ESRI Shapefile",
+        encoding="UTF-8",
+        layer_options={"2GB_LIMIT": "YES", "RESIZE": "YES"},
+    )
+    if path.suffix != ".shp":
+        path.with_suffix(".shp").rename(path)
+    if style := qml(layer.name, names):
+        path.with_suffix(".qml").write_text(style, encoding="utf-8")
+
+
+def _require_fit(chunk: tuple[pa.Table, np.ndarray]) -> tuple[pa.Table, np.ndarray]:
+    for name, column in zip(chunk[0].column_names, chunk[0].columns, strict=True):
+        if column.type == pa.string():
+            longest = pc.max(pc.binary_length(column)).as_py() or 0
+            limits.enforce(longest, 254, f"column {name}: bytes of text in a Shapefile", _ELSEWHERE)
+    return chunk

@@ -1,0 +1,99 @@
+"""Write beside the destination, then move into place: a failed run leaves the old file whole."""
+
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sar_geo.base.errors import SarGeoError
+
+
+def protect_inputs(output: str | Path | None, inputs: Iterable[object]) -> None:
+    """Refuse an output that is one of the inputs, by any name, or a folder that holds one."""
+    if output is None or not os.path.exists(output):
+        return
+    for source in inputs:
+        if isinstance(source, str | Path) and os.path.exists(source):
+            real = Path(source).resolve()
+            within = real.is_dir() and real in Path(output).resolve().parents
+            if within or any(os.path.samefile(output, place) for place in (real, *real.parents)):
+                raise SarGeoError(
+                    f"{output}: is an input, and is never overwritten; choose another output"
+                )
+
+
+@contextmanager
+def staged(destination: Path, stale: Iterable[str] = (), *, folder: bool = False) -> Iterator[Path]:
+    """Yield a path to write. On success, it and its siblings replace those at the destination.
+
+    `stale` lists the suffixes of old companion files that would not match the new content.
+    """
+    target = destination.resolve() if destination.is_symlink() else destination.absolute()
+    workshop = None
+    try:
+        if target.is_dir() and not folder:
+            raise SarGeoError(f"{destination}: is a folder; give a file's name")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise SarGeoError(f"{destination}: cannot be written: the file is read-only")
+        # A parent program names the run, so that it can clear up after killing it.
+        prefix = f".sar_geo-{os.environ.get('SAR_GEO_RUN', os.getpid())}-"
+        workshop = Path(tempfile.mkdtemp(".partial", prefix, target.parent))
+        (workshop / "new").mkdir()
+        yield workshop / "new" / target.name
+        for file in (workshop / "new").rglob("*"):
+            if file.is_file():
+                with file.open("rb+") as written:
+                    os.fsync(written.fileno())
+        with _uninterrupted():
+            _move_in(workshop, target, [target.with_suffix(suffix) for suffix in stale])
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno else str(error)
+        reason = "its folder does not exist" if not target.parent.is_dir() else reason
+        raise SarGeoError(f"{destination}: cannot be written: {reason}") from None
+    finally:
+        if workshop:
+            shutil.rmtree(workshop, ignore_errors=True)
+
+
+def _move_in(workshop: Path, target: Path, stale: list[Path]) -> None:
+    moves = [(new, target.with_name(new.name)) for new in sorted((workshop / "new").iterdir())]
+    for new, old in moves:
+        if old.is_file() and new.is_file():
+            shutil.copymode(old, new)
+    stale = [old for old in stale if old.exists() and not (workshop / "new" / old.name).exists()]
+    if len(moves) == 1 and not stale and moves[0][0].is_file() and not target.is_dir():
+        os.replace(*moves[0])
+        return
+    # Several files cannot be replaced in one step, so set the old ones aside, ready to go back.
+    aside = [(old, workshop / f"old-{old.name}") for old in (*stale, *(old for _, old in moves))]
+    done = []
+    try:
+        for source, to in [move for move in aside if move[0].exists()] + moves:
+            os.replace(source, to)
+            done.append((to, source))
+    except OSError:
+        for move in reversed(done):
+            os.replace(*move)
+        raise
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C and termination back until the block is over."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held: list[int] = []
+    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) is not None]
+    handlers = {n: signal.signal(n, lambda number, _: held.append(number)) for n in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if held:
+            signal.raise_signal(held[0])

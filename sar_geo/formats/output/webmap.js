@@ -1,0 +1,107 @@
+// Draws the embedded results. Users' text reaches the page through textContent alone.
+function showResults(map, baseMap) {
+  const { titles, colours, layers } = JSON.parse(document.getElementById("results").textContent);
+  const LISTED = ["id", "satellite", "time", "side", "orbit_dir", "beta_deg", "gamma_deg",
+    "incid_deg", "range_m", "miss_m", "ce90_m", "coverage", "shadow", "status"];
+  const MOST_ROWS = 2000, MOST_NAMES = 300;
+  const LOOKS = {
+    frames: { weight: 1.5, fillOpacity: 0.12 },
+    ellipses: { weight: 1, dashArray: "4 3", fillOpacity: 0.08 },
+    tracks: { weight: 1, dashArray: "6 6", opacity: 0.5 },
+    aim_points: { radius: 3, weight: 1, color: "#fff", fillColor: "#1e1e1e", fillOpacity: 1 },
+  };
+
+  function add(parent, tag, text, className) {
+    const node = document.createElement(tag);
+    if (text !== undefined) node.textContent = text;
+    if (className) node.className = className;
+    return parent ? parent.appendChild(node) : node;
+  }
+  const title = (key) => (Object.hasOwn(titles, key) ? titles[key] : key);
+  function format(key, value) {
+    if (value === null || value === undefined) return "";
+    if (typeof value !== "number" || key === "id" || !Object.hasOwn(titles, key)) return String(value);
+    return value.toFixed(/lat$|lon$|beta|gamma/.test(key) ? 6 : 2);
+  }
+  function popup({ properties }) {
+    const table = add(null, "table");
+    const rank = (key) => (LISTED.includes(key) ? LISTED.indexOf(key) : LISTED.length);
+    for (const key of Object.keys(properties).sort((a, b) => rank(a) - rank(b))) {
+      const row = add(table, "tr");
+      add(row, "th", title(key));
+      add(row, "td", format(key, properties[key]));
+    }
+    return table;
+  }
+
+  // A graticule keeps the map readable when no tiles arrive.
+  const graticule = L.layerGroup().addTo(map), line = { color: "#9aa", weight: 0.5, interactive: false };
+  for (let lon = -180; lon <= 180; lon += 10) L.polyline([[-85, lon], [85, lon]], line).addTo(graticule);
+  for (let lat = -80; lat <= 80; lat += 10) L.polyline([[lat, -180], [lat, 180]], line).addTo(graticule);
+
+  const overlays = { "base map": baseMap, graticule }, drawn = new Map(), named = new Set();
+  const order = ["tracks", "frames", "ellipses", "aim_points"];
+  for (const { name, features } of [...layers].sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name))) {
+    overlays[name.replace("_", " ")] = L.geoJSON(features, {
+      style: ({ properties }) => ({ color: colours[properties.orbit_dir] || colours[""], className: name, ...LOOKS[name] }),
+      pointToLayer: (_, place) => L.circleMarker(place, { radius: 3 }),
+      onEachFeature(feature, shape) {
+        drawn.set(feature, shape);
+        shape.bindPopup(() => popup(feature), { maxHeight: 240, minWidth: 330, maxWidth: 460 });
+        const { id } = feature.properties;
+        if (name === "aim_points" && !named.has(id) && named.size < MOST_NAMES) {
+          named.add(id);
+          shape.bindTooltip(add(null, "span", id), { permanent: true, direction: "right", className: "name" });
+        }
+      },
+    });
+  }
+  const bounds = overlays[layers[0].name.replace("_", " ")].getBounds();
+  if (bounds.isValid()) map.fitBounds(bounds, { padding: [40, 40], maxZoom: 14 });
+  else map.setView([0, 0], 1);
+  Object.values(overlays).forEach((overlay) => overlay.addTo(map));
+  L.control.layers(null, overlays, { collapsed: false }).addTo(map);
+
+  const rows = [...layers[0].features], sample = rows.length ? rows[0].properties : {};
+  const keys = layers[0].name === "frames" ? LISTED.filter((key) => key in sample) : Object.keys(sample);
+  const listing = add(document.body, "section"), bar = add(listing, "header"), count = add(bar, "strong");
+  listing.id = "listing";
+  for (const direction of "orbit_dir" in sample ? ["ascending", "descending"] : []) {
+    const key = add(bar, "span");
+    add(key, "span", "", "swatch").style.background = colours[direction];
+    add(key, "span", direction);
+  }
+  const filter = add(bar, "input"), table = add(listing, "table");
+  const head = add(add(table, "thead"), "tr"), body = add(table, "tbody");
+  const align = (key) => (typeof sample[key] === "number" ? "number" : "");
+  filter.placeholder = "Filter";
+  filter.setAttribute("aria-label", "Filter the table");
+
+  function fill() {
+    const wanted = filter.value.toLowerCase();
+    const shown = rows.filter(({ properties }) => keys.some((key) => format(key, properties[key]).toLowerCase().includes(wanted)));
+    count.textContent = `${shown.length} ${layers[0].name}` + (shown.length > MOST_ROWS ? `, the first ${MOST_ROWS} listed` : "");
+    body.replaceChildren();
+    for (const feature of shown.slice(0, MOST_ROWS)) {
+      const row = add(body, "tr"), shape = drawn.get(feature);
+      keys.forEach((key) => add(row, "td", format(key, feature.properties[key]), align(key)));
+      if (shape) row.onclick = () => {
+        // A frame cut at 180° is shown by its first part.
+        const { type, coordinates } = feature.geometry;
+        const part = L.geoJSON(type === "MultiPolygon" ? { type: "Polygon", coordinates: coordinates[0] } : feature).getBounds();
+        map.fitBounds(part, { maxZoom: 14, padding: [80, 80], animate: false });
+        shape.openPopup(part.getCenter());
+      };
+    }
+  }
+  for (const key of keys) {
+    let sign = -1;
+    add(head, "th", title(key), align(key)).onclick = () => {
+      sign = -sign;
+      rows.sort(({ properties: a }, { properties: b }) => sign * ((a[key] > b[key]) - (a[key] < b[key])));
+      fill();
+    };
+  }
+  filter.oninput = fill;
+  fill();
+}

@@ -1,0 +1,57 @@
+"""Pick a writer by the file's extension, and replace the destination safely."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from sar_geo.base.errors import SarGeoError, excerpt
+from sar_geo.formats.output.delimited import write_csv
+from sar_geo.formats.output.geojson import write_geojson
+from sar_geo.formats.output.geopackage import write_geopackage
+from sar_geo.formats.output.kml import write_kml
+from sar_geo.formats.output.layer import Layer
+from sar_geo.formats.output.shapefile import STALE_COMPANIONS, write_shapefile
+from sar_geo.formats.output.staging import staged
+from sar_geo.formats.output.webmap import write_webmap
+
+SUFFIXES = (".gpkg", ".geojson", ".shp", ".parquet", ".kml", ".csv", ".html")
+
+
+def output_format(path: str | Path) -> str:
+    """Return the extension, in lower case, if we can write it."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise SarGeoError(
+            f"{path}: unknown output format {excerpt(suffix)}; use {' '.join(SUFFIXES)}"
+        )
+    return suffix
+
+
+def write_layers(path: str | Path, layers: Sequence[Layer]) -> None:
+    """Write layers in order: all to a GeoPackage or web map, and the first to anything else."""
+    destination, suffix = Path(path), output_format(path)
+    with staged(destination, STALE_COMPANIONS if suffix == ".shp" else ()) as new:
+        if suffix == ".gpkg":
+            write_geopackage(new, layers, destination)
+        elif suffix == ".html":
+            write_webmap(new, layers)
+        elif suffix == ".csv":
+            write_csv(new, layers[0], destination)
+        elif suffix == ".parquet":
+            from sar_geo.formats.output.geoparquet import write_geoparquet
+
+            write_geoparquet(new, layers[0])
+        else:
+            {".shp": write_shapefile, ".geojson": write_geojson, ".kml": write_kml}[suffix](
+                new, layers[0]
+            )
+
+
+def write_parts(path: str | Path, parts: Iterable[bytes]) -> None:
+    """Write ready-made Parquet files as one partitioned folder, replacing an earlier one."""
+    destination = Path(path)
+    if destination.is_dir() and any(not f.match("part-*.parquet") for f in destination.iterdir()):
+        raise SarGeoError(f"{path}: holds files that we did not write; choose another name")
+    with staged(destination, folder=True) as new:
+        new.mkdir()
+        for count, part in enumerate(parts):
+            (new / f"part-{count:07}.parquet").write_bytes(part)

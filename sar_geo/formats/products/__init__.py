@@ -1,0 +1,1 @@
+"""The geometry that radar products carry, in their producers' own terms."""

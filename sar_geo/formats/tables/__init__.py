@@ -1,0 +1,1 @@
+"""The one reader of targets, shots, points and state vectors."""

@@ -1,0 +1,161 @@
+"""The columns that we know, and the many ways in which people head them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from sar_geo.base import units
+from sar_geo.base.errors import SarGeoError, excerpt, listing
+
+
+class Kind(Enum):
+    """What a column holds."""
+
+    TEXT = auto()
+    NUMBER = auto()
+    LATITUDE = auto()
+    LONGITUDE = auto()
+    ANGLE = auto()
+    LENGTH = auto()
+    SPEED = auto()
+    TIME = auto()
+
+
+# A time's "unit" is a scale that `timescales` knows, or Moscow time.
+TIME_SCALES = {"utc": "UTC", "gmt": "UTC", "utcg": "UTC", "gps": "GPS", "tai": "TAI", "tt": "TT"}
+TIME_SCALES |= dict.fromkeys(("msk", "мск", "дмв"), "MSK")
+UNITS: dict[Kind, dict[str, float]] = {
+    Kind.LATITUDE: units.ANGLE,
+    Kind.LONGITUDE: units.ANGLE,
+    Kind.ANGLE: units.ANGLE,
+    Kind.LENGTH: units.LENGTH,
+    Kind.SPEED: units.SPEED,
+}
+
+# For each column: its kind, and other names for it.
+Schema = dict[str, tuple[Kind, str]]
+
+
+def _axes(prefix: str, kind: Kind, aliases: str = "") -> Schema:
+    return {f"{prefix}{axis}": (kind, aliases.replace("*", axis)) for axis in "xyz"}
+
+
+_TIME = (Kind.TIME, "t utc datetime timestamp epoch date_time время дата_время дата_и_время эпоха")
+_PLACE: Schema = {
+    "id": (Kind.TEXT, "name target point название имя наименование цель объект пункт ид"),
+    "lat": (Kind.LATITUDE, "latitude широта шир"),
+    "lon": (Kind.LONGITUDE, "longitude lng long долгота долг"),
+    "h": (Kind.LENGTH, "height hae alt altitude elev elevation высота выс"),
+    "datum": (Kind.TEXT, ""),
+}
+TARGETS: Schema = _PLACE | {
+    "size_u_m": (Kind.LENGTH, "size_u"),
+    "size_v_m": (Kind.LENGTH, "size_v"),
+    "sd_beta": (Kind.ANGLE, ""),
+    "sd_gamma": (Kind.ANGLE, ""),
+    "corr": (Kind.NUMBER, ""),
+    "sd_pos_m": (Kind.LENGTH, "sd_pos"),
+    "sd_h_m": (Kind.LENGTH, "sd_h"),
+}
+SHOTS: Schema = {
+    **TARGETS,
+    "frame_id": (Kind.TEXT, ""),
+    "satellite": (Kind.TEXT, ""),
+    "time": _TIME,
+    **_axes("apc_", Kind.LENGTH),
+    **_axes("lever_", Kind.LENGTH),
+    "beta_deg": (Kind.ANGLE, "beta β бета"),
+    "gamma_deg": (Kind.ANGLE, "gamma γ гамма"),
+    **_axes("dir_", Kind.NUMBER),
+    "qw": (Kind.NUMBER, ""),
+    **_axes("q", Kind.NUMBER),
+}
+# What `plan` adds, and `aim` hands on when it reads a result.
+PASS_COLUMNS: Schema = {
+    "side": (Kind.TEXT, ""),
+    "orbit_dir": (Kind.TEXT, ""),
+    "age_days": (Kind.NUMBER, ""),
+    **_axes("vel_", Kind.SPEED),
+}
+FRAMES: Schema = SHOTS | PASS_COLUMNS | {"status": (Kind.TEXT, ""), **_axes("aim_", Kind.LENGTH)}
+POINTS: Schema = {
+    **_PLACE,
+    **_axes("", Kind.LENGTH, "ecef_* *_ecef"),
+    "easting": (Kind.LENGTH, "east e восток"),
+    "northing": (Kind.LENGTH, "north n север"),
+}
+STATES: Schema = {
+    "time": _TIME,
+    "satellite": (Kind.TEXT, ""),
+    "datum": (Kind.TEXT, ""),
+    **_axes("", Kind.LENGTH, "pos_* r* ecef_* *_ecef position_*"),
+    **_axes("v", Kind.SPEED, "vel_* *_dot velocity_*"),
+}
+_LOOKALIKES = str.maketrans("ху", "xy")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A known column as one table has it. `unit` is what its header says, if anything."""
+
+    name: str
+    kind: Kind
+    header: str
+    unit: str
+    rank: int
+
+    def require_unit(self, label: str) -> None:
+        """Refuse a header whose remark is no unit of this column: it may change the meaning."""
+        known = TIME_SCALES if self.kind is Kind.TIME else UNITS.get(self.kind, {})
+        if self.unit and self.unit not in known:
+            raise SarGeoError(
+                f"{label}, column {excerpt(self.header)}: {excerpt(self.unit)} is no unit we know "
+                f"for {self.name}; head it {self.name!r} or give one of {listing(known, 6)}. "
+                "A datum goes in --datum, and a geoid in --heights"
+            )
+
+
+def _key(name: str) -> str:
+    key = re.sub(r"[\s_.\-]+", "", name)
+    return key.translate(_LOOKALIKES) if len(key) <= 2 else key
+
+
+def recognise(header: str, schema: Schema) -> Column | None:
+    """Match one header, such as `Широта`, `h (ft)` or `apc_x_km`, against a schema."""
+    if len(header) > 80:
+        return None
+    text = unicodedata.normalize("NFC", header).casefold().strip().strip("#\ufeff\u200b\"'*: ")
+    readings = [(text, "", False)]
+    if marked := re.fullmatch(r"(.+?)\s*(?:[(\[](.*)[)\]]|,(.*)|(°))", text):
+        readings.append((marked[1], "".join(filter(None, marked.groups()[1:])).strip(" ."), True))
+    readings += [(text[: m.start()], text[m.end() :], False) for m in re.finditer(r"[\s_]+", text)]
+    for stem, unit, bracketed in readings:
+        for name, (kind, aliases) in schema.items():
+            names = [_key(alias) for alias in (name, *aliases.split())]
+            known = TIME_SCALES if kind is Kind.TIME else UNITS.get(kind, {})
+            if _key(stem) in names and (not unit or unit in known or (bracketed and known)):
+                return Column(name, kind, header, unit, names.index(_key(stem)))
+    if "time" in schema and text in TIME_SCALES:
+        return Column("time", Kind.TIME, header, text, 99)
+    return None
+
+
+def match_columns(headers: list[str], schema: Schema, label: str) -> dict[str, Column]:
+    """Return the known columns. The exact name beats an alias; two aliases are ambiguous."""
+    found: dict[str, list[Column]] = {}
+    for header in headers:
+        if column := recognise(header, schema):
+            found.setdefault(column.name, []).append(column)
+    columns = {}
+    for name, rivals in found.items():
+        exact = [column for column in rivals if column.header == name]
+        best, *others = sorted(exact or rivals, key=lambda column: column.rank)
+        if others and (others[0].rank == best.rank or (best.rank and name != "id")):
+            raise SarGeoError(
+                f"{label}: both {excerpt(best.header)} and {excerpt(others[0].header)} could be "
+                f"the column {name}; rename one of them"
+            )
+        best.require_unit(label)
+        columns[name] = best
+    return columns

@@ -1,0 +1,126 @@
+"""A table's cells as a file format delivers them, before any column is understood."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyproj import CRS
+
+from sar_geo.base import limits
+from sar_geo.base.errors import SarGeoError, excerpt, listing, warn
+from sar_geo.formats.tables.headers import Schema, recognise
+
+CHUNK_ROWS = 100_000
+HEADER_SEARCH_ROWS = 100
+GEOMETRY = "\0geometry"
+
+
+class NoHeaderError(SarGeoError):
+    """No row of a file names the columns that were looked for."""
+
+
+@dataclass(frozen=True)
+class Raw:
+    """`chunks` yields at least one frame, indexed by row number, with any shapes in GEOMETRY.
+
+    `typed` is False where every cell is text, and numbers have yet to be told from it.
+    """
+
+    headers: list[str]
+    chunks: Callable[[], Iterator[pd.DataFrame]]
+    rows: int
+    typed: bool = True
+    has_geometry: bool = False
+    crs: CRS | None = None
+
+
+def header_score(cells: list[str], schema: Schema) -> int:
+    """Count the known columns that a row names."""
+    return len({column.name for cell in cells[:400] if (column := recognise(cell, schema))})
+
+
+def no_header(label: str, first_line: str, schema: Schema) -> SarGeoError:
+    """Return the error for a table in which no row names the columns."""
+    if not first_line.strip():
+        return NoHeaderError(f"{label}: is empty; it needs a header row with {listing(schema, 4)}")
+    return NoHeaderError(
+        f"{label}, row 1: no header row names the columns ({listing(schema, 9)}); "
+        f"the file starts with {excerpt(first_line)}"
+    )
+
+
+def unique_headers(cells: list[str], schema: Schema, label: str) -> list[str]:
+    """Trim headers, and name those that are empty or repeated."""
+    limits.enforce(len(cells), limits.COLUMNS, f"{label}: columns", "keep those you need")
+    headers: list[str] = []
+    for place, cell in enumerate(cells, 1):
+        name = unescape(cell.strip()) or f"column_{place}"
+        if name in headers:
+            if recognise(name, schema):
+                raise SarGeoError(f"{label}: the column {excerpt(name)} is there twice; keep one")
+            warn(f"{label}: the second column {excerpt(name)} is renamed {name}_{place}")
+        while name in headers:
+            name = f"{name}_{place}"
+        headers.append(name)
+    return headers
+
+
+def unescape(text: str) -> str:
+    """Undo the apostrophe with which our CSV keeps a spreadsheet from running text."""
+    return text[1:] if text[:1] == "'" and text.lstrip("'")[:1] in tuple("=+-@\t\r") else text
+
+
+def text_frame(table: pa.Table, headers: list[str], row_numbers: Iterable[int]) -> pd.DataFrame:
+    """Return Arrow text columns as a chunk."""
+    frame = table.rename_columns(headers).to_pandas()
+    frame.index = pd.Index(row_numbers, dtype=np.int64)
+    return frame
+
+
+def rows_to_chunks(
+    rows: Iterable[tuple[int, list[str]]], headers: list[str], label: str
+) -> Iterator[pd.DataFrame]:
+    """Gather numbered rows of text, passing over empty ones, comments and repeated headers."""
+    batch: list[list[str]] = []
+    numbers: list[int] = []
+    short = 0
+
+    def flush() -> pd.DataFrame:
+        columns = list(zip(*batch, strict=True)) or [()] * len(headers)
+        arrays = [pa.array([cell or None for cell in column], pa.string()) for column in columns]
+        return text_frame(pa.table(arrays, headers), headers, numbers)
+
+    for number, cells in rows:
+        filled = [cell.strip() for cell in cells if cell.strip()]
+        comment = len(cells) < len(headers) and cells[:1] and cells[0].lstrip().startswith("#")
+        if not filled or comment or (len(filled) > 1 and filled == headers[: len(filled)]):
+            continue
+        if any(cell.strip() for cell in cells[len(headers) :]):
+            raise SarGeoError(
+                f"{label}, row {number}: has {len(cells)} cells under {len(headers)} headers; "
+                "quote text and decimal commas that contain the separator"
+            )
+        if len(cells) < len(headers) and not short:
+            short = number
+        batch.append(cells[: len(headers)] + [""] * (len(headers) - len(cells)))
+        numbers.append(number)
+        if len(batch) == CHUNK_ROWS:
+            yield flush()
+            batch, numbers = [], []
+    if short:
+        warn(f"{label}, row {short}: has fewer cells than headers; the last are taken as empty")
+    yield flush()
+
+
+def rebatch(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
+    """Gather Arrow batches into tables of about CHUNK_ROWS rows."""
+    held: list[pa.RecordBatch] = []
+    for batch in batches:
+        held.append(batch)
+        if sum(map(len, held)) >= CHUNK_ROWS:
+            yield pa.Table.from_batches(held)
+            held = []
+    if held:
+        yield pa.Table.from_batches(held)
