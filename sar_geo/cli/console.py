@@ -1,0 +1,172 @@
+"""What the user sees: tables on standard output, messages and progress on standard error."""
+
+import os
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TextIO
+
+import typer
+
+_SHOWN = (
+    "id corner satellite time side orbit_dir gamma_deg aim_lat aim_lon range_m incid_deg miss_m "
+    "ce90_m major_m minor_m azim_deg coverage shadow status"
+).split()
+_DECIMALS = {
+    "lat": 8,
+    "lon": 8,
+    "gamma_deg": 5,
+    "max_sd_b": 7,
+    "max_sd_g": 7,
+    "longest gap (h)": 1,
+    "ce90_m": 1,
+}
+MOST_ROWS = 40
+_QUIET_S = 0.7
+
+
+def printable(text: str) -> str:
+    """Return text as one line that cannot steer a terminal."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
+
+
+def say(message: str) -> None:
+    """Print one line to standard error."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """Return `1 frame` or `2 frames`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def show_table(table: Any, stream: TextIO) -> None:
+    """Print a DataFrame in aligned columns, with no value cut short."""
+    import pandas as pd
+
+    def cell(name: str, value: Any) -> str:
+        if pd.isna(value):
+            return ""
+        if isinstance(value, pd.Timestamp):
+            return value.isoformat(" ", "milliseconds")
+        if isinstance(value, float):
+            decimals = _DECIMALS.get(name.removeprefix("aim_"), 3)
+            return f"{value:.3g}" if name in ("worst", "tolerance") else f"{value:.{decimals}f}"
+        return printable(str(value))
+
+    columns = []
+    for name in table.columns:
+        cells = [name, *(cell(name, value) for value in table[name].tolist())]
+        width = max(map(len, cells))
+        numeric = pd.api.types.is_any_real_numeric_dtype(table[name])
+        cells.insert(1, "─" * width)
+        columns.append([text.rjust(width) if numeric else text.ljust(width) for text in cells])
+    for row in zip(*columns, strict=True):
+        print("  ".join(row).rstrip(), file=stream)
+
+
+def emit(layer: Any) -> None:
+    """Send a layer to standard output: a readable table for a terminal, and CSV for a pipe."""
+    if not sys.stdout.isatty():
+        from sar_geo.formats.output.delimited import stream_csv
+
+        stream_csv(sys.stdout.buffer, layer)
+        sys.stdout.buffer.flush()
+        return
+    top, rows = None, 0
+    for chunk in layer.chunks:
+        top, rows = chunk if top is None or not len(top) else top, rows + len(chunk)
+    assert top is not None
+    columns = [name for name in top.columns if name not in ("geometry", "route", "crs", "datum")]
+    if layer.name == "corners":
+        columns = ["id", "corner", "lat", "lon", "h", "scs_x", "scs_y", "scs_z"]
+    elif "frame_id" in top:
+        redundant = ("aim_lat", "aim_lon", "miss_m") if "satellite" in top else ("gamma_deg",)
+        columns = [
+            name for name in _SHOWN if name in top and (name not in redundant or _off_target(top))
+        ]
+    most = MOST_ROWS if layer.shape else rows
+    show_table(top[columns].head(most), sys.stdout)
+    if rows > most:
+        say(f"… and {rows - most:,} more rows; -o or a pipe gets every row and column")
+
+
+def _off_target(frames: Any) -> bool:
+    return "miss_m" in frames and bool((frames["miss_m"] > 0.01).any())
+
+
+def conclude(
+    statuses: Counter[str], what: tuple[str, ...], output: str | None, strict: bool
+) -> None:
+    """Say how many rows there were and how many have no answer."""
+    failed = {name: count for name, count in statuses.items() if name != "ok" and count}
+    say(
+        counted(statuses.total() - sum(failed.values()), *what)
+        + (f" written to {output}" if output else "")
+    )
+    if failed:
+        reasons = ", ".join(f"{count:,} {name}" for name, count in failed.items())
+        say(f"warning: {counted(sum(failed.values()), 'row')} with no answer: {reasons}")
+        if strict:
+            raise typer.Exit(1)
+
+
+@contextmanager
+def progress_bar(title: str, output: str | None) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the share done. A bar shows only once work proves long.
+
+    With SAR_GEO_PROGRESS=lines, each step is a line `progress: N`, for a parent program.
+    """
+    # The layers that follow the frames count from 1 to 2, and take most of the time.
+    later_share = 0.7 if (output or "").lower().endswith((".gpkg", ".html")) else 0.0
+    started, bar = time.monotonic(), None
+
+    def advance(share: float) -> None:
+        nonlocal bar
+        done = min(share, 1) * (1 - later_share) + max(share - 1, 0) * later_share
+        if os.environ.get("SAR_GEO_PROGRESS") == "lines":
+            say(f"progress: {100 * done:.0f}")
+        elif sys.stderr.isatty() and time.monotonic() - started > _QUIET_S:
+            if bar is None:
+                from rich.console import Console
+                from rich.progress import Progress
+
+                bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+                bar.add_task(title, total=1)
+                bar.start()
+            bar.update(bar.task_ids[0], completed=done)
+
+    try:
+        yield advance
+    finally:
+        if bar is not None:
+            bar.stop()
+
+
+def guard_output(output: str | None, inputs: Iterable[Any]) -> None:
+    """Refuse, before any work, an output of unknown format or one that is an input."""
+    from sar_geo.formats.output.staging import protect_inputs
+    from sar_geo.formats.output.writer import output_format
+
+    if output is not None:
+        output_format(output)
+        protect_inputs(
+            output,
+            [
+                one
+                for item in inputs
+                for one in (item if isinstance(item, list | tuple) else [item])
+            ],
+        )
+
+
+def deliver(layer: Any, output: str | None) -> None:
+    """Write one layer to a file, or to standard output."""
+    from sar_geo.formats.output.writer import write_layers
+
+    if output is None:
+        emit(layer)
+    else:
+        write_layers(output, [layer])

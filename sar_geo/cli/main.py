@@ -1,0 +1,73 @@
+"""The `sar-geo` program: its commands, and how every kind of failure ends."""
+
+import os
+import signal
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+import sar_geo
+from sar_geo.base.errors import SarGeoError, SarGeoWarning
+from sar_geo.cli import aim, budget, check, console, convert, georef, plan, qgis
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+COMMANDS = (aim.aim, plan.plan, budget.budget, convert.convert, check.check, georef.georef)
+for command in COMMANDS:
+    app.command()(command)
+app.add_typer(qgis.group(COMMANDS), name="qgis")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"sar-geo {sar_geo.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Pointing geometry of a spaceborne radar: when to image, where to point, where it lands."""
+
+
+def _interrupt(*_: Any) -> None:
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    """Run the command line. Exit codes: 0 done, 1 a check failed, 2 an error, 130 interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    signal.signal(signal.SIGTERM, _interrupt)
+    seen: set[str] = set()
+
+    def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in seen:
+            seen.add(str(message))
+            console.say(f"warning: {message}")
+
+    warnings.showwarning = show_warning
+    warnings.simplefilter("always", SarGeoWarning)
+    try:
+        app(prog_name="sar-geo")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except (SarGeoError, OSError, MemoryError) as error:
+        if not isinstance(error, BrokenPipeError):
+            reason = "out of memory; work in parts" if isinstance(error, MemoryError) else error
+            console.say(f"error: {reason}")
+        # Python would otherwise try again, at exit, to flush what could not be written.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        sys.exit(2)

@@ -1,0 +1,148 @@
+"""`sar-geo qgis`: install or package the QGIS plugin."""
+
+import configparser
+import json
+import os
+import sys
+import zipfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import sar_geo
+from sar_geo.base.errors import SarGeoError
+from sar_geo.cli import console
+from sar_geo.cli import options as o
+from sar_geo.cli.describe import describe
+
+Commands = Iterable[Callable[..., None]]
+
+
+def group(commands: Commands) -> typer.Typer:
+    """Return the subcommands, for a plugin that offers `commands`."""
+    app = typer.Typer(
+        no_args_is_help=True, rich_markup_mode=None, help="Install or package the QGIS plugin."
+    )
+
+    @app.command()
+    def install(
+        profile_dir: Annotated[
+            o.Text, o.option("DIR", "QGIS profile folder. By default the user's default profile.")
+        ] = None,
+    ) -> None:
+        """Put the plugin into a QGIS profile, pointing at this installation."""
+        from sar_geo.formats.output.staging import staged
+
+        files = plugin_files(commands) | {
+            "command.json": json.dumps([sys.executable, "-P", "-m", "sar_geo"]).encode()
+        }
+        for profile in [Path(profile_dir)] if profile_dir else default_profiles(sys.platform):
+            folder = profile / "python" / "plugins" / "sar_geo"
+            folder.parent.mkdir(parents=True, exist_ok=True)
+            with staged(folder, folder=True) as new:
+                new.mkdir()
+                for name, content in files.items():
+                    (new / name).write_bytes(content)
+            _enable(profile)
+            console.say(f"plugin installed in {folder}; restart QGIS to load it")
+
+    @app.command("zip")
+    def package(
+        output: Annotated[str, o.option("FILE", "The .zip to write.", "-o", "--output")],
+        url: Annotated[
+            o.Text,
+            o.option(
+                "URL", "Public address of the source. The plugin repository asks for one.", "--url"
+            ),
+        ] = None,
+        email: Annotated[
+            o.Text,
+            o.option("ADDRESS", "The publisher's e-mail. The plugin repository asks for one."),
+        ] = None,
+    ) -> None:
+        """Build a package for Install from ZIP, or for the plugin repository."""
+        from sar_geo.formats.output.staging import staged
+
+        with (
+            staged(Path(output)) as new,
+            zipfile.ZipFile(new, "w", zipfile.ZIP_DEFLATED) as archive,
+        ):
+            for name, content in plugin_files(commands, url, email).items():
+                archive.writestr(f"sar_geo/{name}", content)
+        console.say(f"{output} written")
+        if not (url and email):
+            console.say(
+                "warning: its links are placeholders; give --url and --email before you publish it"
+            )
+
+    return app
+
+
+def plugin_files(
+    commands: Commands, url: str | None = None, email: str | None = None
+) -> dict[str, bytes]:
+    """Return the plugin's files: its sources, and the description of today's commands."""
+    from importlib.metadata import files as installed_files
+
+    from sar_geo.formats.output.glossary import TITLES
+    from sar_geo.formats.output.styles import STYLED_LAYERS, qml
+
+    package = Path(sar_geo.__file__).parent
+    files = {
+        f.name: f.read_bytes() for f in sorted((package / "qgis_plugin").iterdir()) if f.is_file()
+    }
+    url, email = url or "https://example.org/sar_geo", email or "sar_geo@example.org"
+    if len((url + email).split()) > 1:
+        raise SarGeoError("--url and --email cannot hold spaces")
+    links = f"email={email}\nhomepage={url}\nrepository={url}\ntracker={url.rstrip('/')}/issues\n"
+    files["metadata.txt"] += f"version={sar_geo.__version__}\n{links}".replace("%", "%%").encode()
+    files["commands.json"] = json.dumps(describe(commands), indent=1).encode()
+    columns = list(TITLES), [name for name in TITLES if name not in ("time", "orbit_dir")]
+    styles = {layer: [qml(layer, names) for names in columns] for layer in STYLED_LAYERS}
+    files["styles.json"] = json.dumps(styles).encode()
+    files["LICENSE"] = next(
+        f for f in installed_files("sar_geo") or () if f.name == "LICENSE"
+    ).read_binary()
+    return files
+
+
+def default_profiles(platform: str) -> list[Path]:
+    """Return the default profile of each major version of QGIS in use, or else of both."""
+    if platform == "win32":
+        base = Path(os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming")
+    elif platform == "darwin":
+        base = Path.home() / "Library" / "Application Support"
+    else:
+        base = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")
+    roots = [base / "QGIS" / version / "profiles" for version in ("QGIS3", "QGIS4")]
+    if custom := os.environ.get("QGIS_CUSTOM_CONFIG_PATH"):
+        roots = [Path(custom) / "profiles"]
+    profiles = []
+    for root in [root for root in roots if root.is_dir()] or roots:
+        settings = configparser.ConfigParser(interpolation=None, strict=False)
+        settings.read(root / "profiles.ini", encoding="utf-8")
+        profiles.append(root / settings.get("core", "defaultProfile", fallback="default"))
+    return profiles
+
+
+def _enable(profile: Path) -> None:
+    """Tick the plugin in QGIS's settings, leaving every other line as it is."""
+    from sar_geo.formats.output.staging import staged
+
+    vendor = profile / ("qgis.org" if sys.platform == "darwin" else "QGIS")
+    vendor.mkdir(exist_ok=True)
+    own = vendor / ("QGIS4.ini" if "QGIS4" in profile.parts else "QGIS3.ini")
+    for path in sorted(vendor.glob("QGIS[34].ini")) or [own]:
+        lines = path.read_bytes().splitlines() if path.exists() else []
+        if b"[PythonPlugins]" not in lines:
+            lines += [b"", b"[PythonPlugins]"]
+        at = lines.index(b"[PythonPlugins]") + 1
+        end = next((i for i in range(at, len(lines)) if lines[i].startswith(b"[")), len(lines))
+        lines[at:end] = [
+            b"sar_geo=true",
+            *(x for x in lines[at:end] if not x.startswith(b"sar_geo=")),
+        ]
+        with staged(path) as new:
+            new.write_bytes(os.linesep.encode().join([*lines, b""]))

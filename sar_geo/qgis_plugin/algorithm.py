@@ -1,0 +1,104 @@
+"""One Processing algorithm for any command, built from the command line's own description."""
+
+from __future__ import annotations
+
+import json
+from html import escape
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsSettings
+from qgis.PyQt.QtGui import QIcon
+
+from . import child, results
+from . import parameters as options
+from .inputs import Features
+
+LAST_PLAN_SETTING = "sar_geo/last_plan"
+_TITLES = {
+    "aim": "Aim: frames from shots",
+    "plan": "Plan: opportunities from an orbit",
+    "budget": "Budget: pointing accuracy",
+    "convert": "Convert points between datums",
+    "check": "Check the geometry",
+    "georef": "Georeference an image",
+}
+
+
+def commands() -> dict[str, dict[str, Any]]:
+    """Return the description of each command, by name."""
+    described = json.loads((child.HERE / "commands.json").read_text("utf-8"))
+    return {command["name"]: command for command in described}
+
+
+def icon() -> Any:
+    """Return the plugin's icon."""
+    return QIcon(str(child.HERE / "icon.svg"))
+
+
+class Command(QgsProcessingAlgorithm):
+    """A `sar-geo` command in the toolbox. The methods are those that QGIS calls."""
+
+    def __init__(self, description: dict[str, Any]) -> None:
+        super().__init__()
+        self.description, self.specs = description, description["parameters"]
+
+    def createInstance(self) -> Command:
+        return Command(self.description)
+
+    def name(self) -> str:
+        return self.description["name"]
+
+    def displayName(self) -> str:
+        return _TITLES.get(self.name(), self.name())
+
+    def icon(self) -> Any:
+        return icon()
+
+    def tags(self) -> list[str]:
+        return ["sar", "radar", "satellite", "orbit", "footprint"]
+
+    def shortDescription(self) -> str:
+        return self.description["help"].partition("\n")[0]
+
+    def shortHelpString(self) -> str:
+        paragraphs = [" ".join(text.split()) for text in self.description["help"].split("\n\n")]
+        paragraphs.append("Rest the pointer on a parameter to see its form and its default.")
+        return "\n".join(escape(text, quote=False) for text in paragraphs)
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        for spec in self.specs:
+            self.addParameter(options.make(spec))
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        # Layers and settings belong to the main thread, which this runs on.
+        self.start, self.features, self.chosen = child.command(), {}, {}
+        for spec in self.specs:
+            if spec["kind"] == "features":
+                self.features[spec["name"]] = Features(self, parameters, spec["name"], context)
+            else:
+                self.chosen[spec["name"]] = options.values(self, spec, parameters, context)
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        names = [spec["name"] for spec in self.specs if "output" in spec["kind"]]
+        self.outputs = {name: self.chosen[name][0] for name in names if self.chosen[name]}
+        paths = list(self.outputs.values())
+        for name, features in self.features.items():
+            self.chosen[name] = [features.file(feedback, paths)]
+            if name == "INPUT" and features.layer_name:
+                self.chosen["INPUT_LAYER"] = [features.layer_name]
+        arguments = [self.name(), *options.arguments(self.specs, self.chosen)]
+        feedback.pushCommandInfo(" ".join(["sar-geo", *arguments]))
+        if not child.run(self.start, arguments, feedback, paths):
+            self.outputs = {}
+            context.setLayersToLoadOnCompletion({})
+        return {name: results.main_source(path) for name, path in self.outputs.items()}
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        for path in self.outputs.values():
+            results.load_styled(context, path, (self.chosen.get("LAYER") or ["frames"])[0])
+        if self.outputs and (self.chosen.get("ORBIT") or self.chosen.get("ALTITUDE")):
+            QgsSettings().setValue(LAST_PLAN_SETTING, json.dumps(self.chosen))
+        return {}

@@ -1,0 +1,83 @@
+"""Any layer, selection or expression result as a file that the child can read."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+)
+
+_READ_IN_PLACE = (".gpkg", ".shp", ".geojson", ".kml", ".csv", ".xlsx", ".parquet")
+
+
+class Features:
+    """An input, looked at on QGIS's main thread and written out, if it must be, on a worker."""
+
+    def __init__(self, algorithm: Any, parameters: dict[str, Any], name: str, context: Any) -> None:
+        given = parameters.get(name)
+        self.path, self.layer_name, self.source = "", "", None
+        self.transforms = context.transformContext()
+        if isinstance(given, str) and os.path.isfile(given):
+            self.path = given
+            return
+        layer = algorithm.parameterAsVectorLayer(parameters, name, context)
+        if (
+            layer
+            and not isinstance(given, QgsProcessingFeatureSourceDefinition)
+            and _is_as_saved(layer)
+        ):
+            parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+            if parts["path"].lower().endswith(_READ_IN_PLACE) and not parts.get("layerId"):
+                self.path, self.layer_name = parts["path"], parts.get("layerName") or ""
+                return
+        self.source = algorithm.parameterAsSource(parameters, name, context)
+        if self.source is None:
+            raise QgsProcessingException(algorithm.invalidSourceError(parameters, name))
+        self.origin = layer.source().partition("|")[0] if layer else ""
+
+    def file(self, feedback: Any, outputs: list[str]) -> str:
+        """Return the file. Features keep their own CRS: QGIS's datum routes are not ours."""
+        if self.source is None:
+            return self.path
+        if os.path.exists(self.origin) and any(
+            os.path.exists(o) and os.path.samefile(o, self.origin) for o in outputs
+        ):
+            raise QgsProcessingException(f"{self.origin} is an input, and is never overwritten")
+        path = QgsProcessingUtils.generateTempFilename("features.gpkg")
+        options = QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName = "GPKG"
+        # A GeoPackage's own fid stays one; any other layer's field of that name may repeat.
+        options.layerOptions = [] if self.origin.lower().endswith(".gpkg") else ["FID=sar_geo_row"]
+        source = self.source
+        writer = QgsVectorFileWriter.create(
+            path, source.fields(), source.wkbType(), source.sourceCrs(), self.transforms, options
+        )
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+            if feedback.isCanceled():
+                break
+            if writer.hasError() or not writer.addFeature(feature):
+                raise QgsProcessingException(
+                    f"Cannot hand the features over: {writer.errorMessage()}"
+                )
+        del writer
+        return path
+
+
+def _is_as_saved(layer: Any) -> bool:
+    """Tell whether a layer shows just what its file holds."""
+    provider = layer.dataProvider()
+    return (
+        layer.providerType() == "ogr"
+        and not (layer.subsetString() or layer.isModified())
+        and layer.fields().count() == provider.fields().count()
+        and (not layer.isSpatial() or layer.crs() == provider.crs())
+    )

@@ -1,0 +1,62 @@
+"""The Processing provider. The methods are those that QGIS calls."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingProvider
+
+from .algorithm import Command, commands, icon
+from .child import EXECUTABLE_SETTING
+
+
+def _settings_page() -> Any:
+    """Return Processing's settings module; None in a script that has not loaded Processing."""
+    try:
+        from processing.core import ProcessingConfig
+    except ImportError:
+        return None
+    return ProcessingConfig
+
+
+class Provider(QgsProcessingProvider):
+    """The algorithms, and the setting that holds the path of `sar-geo`."""
+
+    def id(self) -> str:
+        return "sar_geo"
+
+    def name(self) -> str:
+        return "SAR Geo"
+
+    def icon(self) -> Any:
+        return icon()
+
+    def load(self) -> bool:
+        if page := _settings_page():
+            title = "Path of sar-geo (empty: as installed)"
+            page.ProcessingConfig.settingIcons[self.name()] = icon()
+            page.ProcessingConfig.addSetting(
+                page.Setting(
+                    self.name(), EXECUTABLE_SETTING, title, "", valuetype=page.Setting.FILE
+                )
+            )
+            page.ProcessingConfig.readSettings()
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        if page := _settings_page():
+            page.ProcessingConfig.settings.pop(EXECUTABLE_SETTING, None)
+
+    def loadAlgorithms(self) -> None:
+        for description in commands().values():
+            self.addAlgorithm(Command(description))
+
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        return ["gpkg", "geojson", "shp", "parquet", "kml", "csv", "html"]
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "vrt"]
+
+    def supportsNonFileBasedOutput(self) -> bool:
+        return False

@@ -1,0 +1,78 @@
+"""Load results into the project, with their styles."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
+from qgis.PyQt.QtXml import QDomDocument
+
+from .child import HERE
+
+# From the top of the legend down.
+_OUR_LAYERS = (
+    "aim_points corners ellipses frames tracks points residuals footprints "
+    "results routes budget summary"
+)
+_MAIN_LAYERS = ("frames", "points", "footprints", "results", "budget", "summary")
+# QGIS does not keep a Python post-processor alive by itself.
+_pending: list[Any] = []
+
+
+def tables(path: str) -> list[str]:
+    """Return a GeoPackage's layers, in the file's order; none for any other format."""
+    if not path.lower().endswith(".gpkg"):
+        return []
+    with closing(sqlite3.connect(Path(path).absolute().as_uri() + "?mode=ro", uri=True)) as db:
+        return [
+            name for (name,) in db.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid")
+        ]
+
+
+def main_source(path: str) -> str:
+    """Return the source of the main layer, for the next step of a model."""
+    names = tables(path)
+    main = next((name for name in _MAIN_LAYERS if name in names), None)
+    return path if main is None or main == names[0] else f"{path}|layername={main}"
+
+
+def apply_style(layer: Any, name: str) -> None:
+    """Give a layer the style that its file carries, or else ours for that kind of layer."""
+    styles = json.loads((HERE / "styles.json").read_text("utf-8"))
+    if not layer.loadDefaultStyle()[1] and name in styles and "frame_id" in layer.fields().names():
+        document = QDomDocument()
+        document.setContent(styles[name]["orbit_dir" not in layer.fields().names()])
+        layer.importNamedStyle(document)
+    layer.triggerRepaint()
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.name = name
+        _pending.append(self)
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        apply_style(layer, self.name)
+
+
+def load_styled(context: Any, path: str, layer_name: str) -> None:
+    """If QGIS is to load an output, have it load each of our layers in it, styled."""
+    if not context.willLoadLayerOnCompletion(path):
+        return
+    wanted = context.layersToLoadOnCompletion()
+    asked = wanted.pop(path)
+    ours = [name for name in _OUR_LAYERS.split() if name in tables(path)]
+    sources = {f"{path}|layername={name}": name for name in ours} or {path: layer_name}
+    for order, (source, name) in enumerate(reversed(sources.items())):
+        details = QgsProcessingContext.LayerDetails(
+            name if ours else Path(path).stem, asked.project, asked.outputName
+        )
+        details.forceName, details.layerSortKey = True, order
+        details.setPostProcessor(_Styler(name))
+        wanted[source] = details
+    context.setLayersToLoadOnCompletion(wanted)

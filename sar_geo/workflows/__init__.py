@@ -1,0 +1,1 @@
+"""The jobs: tables in, GeoDataFrames out."""

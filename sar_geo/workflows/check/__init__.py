@@ -1,0 +1,1 @@
+"""Cross-validation: against pyproj, the publication, Monte Carlo and real products."""

@@ -1,0 +1,119 @@
+"""A plan in one process, worked through in stretches of time so that memory stays flat."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from sar_geo.base import limits
+from sar_geo.base.vectors import Integers, norm, quiet
+from sar_geo.formats.output.staging import protect_inputs
+from sar_geo.formats.tables.headers import TARGETS
+from sar_geo.formats.tables.reader import Source
+from sar_geo.orbit.interface import Orbit
+from sar_geo.orbit.passes import reach_rad
+from sar_geo.orbit.reference_frames import EQUATORIAL_RADIUS_M
+from sar_geo.orbit.timescales import DAY, SECOND
+from sar_geo.workflows.aim import Progress, stack
+from sar_geo.workflows.frames import filled, joined
+from sar_geo.workflows.orbits import advise, gather_orbits, window
+from sar_geo.workflows.output import counting, write_frames
+from sar_geo.workflows.search import Passes, Search
+from sar_geo.workflows.settings import read_imaging, read_viewing, with_sensor
+from sar_geo.workflows.summary import Tally
+from sar_geo.workflows.targets import open_targets, read_targets, row_numbers
+
+ROWS_AT_ONCE = 150_000
+_LONGEST_STRETCH = 30 * DAY
+_SHORTEST_STRETCH = 600 * SECOND
+
+
+class PlanJob:
+    """Targets, orbits and limits that have been read and checked."""
+
+    def __init__(self, source: Source, options: Mapping[str, Any]) -> None:
+        self.options = options = with_sensor(options)
+        imaging, viewing = read_imaging(options), read_viewing(options)
+        orbits = gather_orbits(options["orbit"], options.get("satellite"))
+        self.start, self.end = window(orbits, options.get("start"), options.get("end"))
+        self.inputs = [source, options.get("sensor"), *(f for o in orbits for f in o._source_files)]
+        table = open_targets(source, TARGETS, imaging)
+        chunk = table.whole()
+        targets = read_targets(table, chunk, imaging)
+        key = pd.array(targets.id, dtype="str")
+        if pd.Series(key).duplicated().any() or key.isna().any():
+            key = joined(key, row_numbers(chunk))
+        settings = filled(chunk.known, len(chunk), imaging)
+        self.search = Search(targets, key, settings, orbits, viewing, imaging)
+        self.tally = Tally(targets)
+        self.statuses: Counter[str] = Counter()
+        self.progress: Progress = lambda share: None
+        # The opportunities that each orbit gives one target in a nanosecond, roughly.
+        self.rates = [self._rate(orbit) for orbit in orbits]
+        advise(c for orbit in orbits for c in orbit._cautions(self.start, self.end))
+
+    @quiet
+    def _rate(self, orbit: Orbit) -> float:
+        """Estimate from the share of the globe that the beam can sweep in a revolution."""
+        position, velocity = orbit._state(np.array(orbit._span[:1]))
+        reach = reach_rad(
+            self.search.viewing.incidence_deg[1], EQUATORIAL_RADIUS_M / norm(position)
+        )
+        revolutions = norm(velocity) / norm(position) / (2 * math.pi * SECOND)
+        return float(np.nan_to_num(np.sin(reach) * revolutions)[0])
+
+    def limit_rows(self, most: int, remedy: str) -> None:
+        """Refuse, before any work, a plan that is expected to be too large."""
+        expected = sum(self.rates) * len(self.search.key) * (self.end - self.start)
+        limits.enforce(expected, most, "opportunities expected", remedy)
+
+    def stretches(self, rate: float) -> list[tuple[int, int]]:
+        """Cut the window into half-open stretches of about ROWS_AT_ONCE opportunities."""
+        length = np.clip(ROWS_AT_ONCE / max(rate, 1e-30), _SHORTEST_STRETCH, _LONGEST_STRETCH)
+        return list(pairwise([*range(self.start, self.end + 1, int(length)), self.end + 1]))
+
+    def unplannable(self) -> gpd.GeoDataFrame:
+        """Return a row with its status for each target that has no place or no height."""
+        return self.search.frames(Passes.without_orbit(np.flatnonzero(self.search.targets.status)))
+
+    def frames(self) -> Iterator[gpd.GeoDataFrame]:
+        """Yield the result in chunks."""
+        return counting(self._frames(), self.statuses)
+
+    def _frames(self) -> Iterator[gpd.GeoDataFrame]:
+        search = self.search
+        stretches = self.stretches(sum(self.rates) * len(search.key))
+        for count, span in enumerate(stretches, 1):
+            passes = search.opportunities(range(len(search.orbits)), *span)
+            self.tally.add(passes.target, passes.tai)
+            yield search.frames(passes)
+            self.progress(count / len(stretches))
+        if search.targets.status.any():
+            yield self.unplannable()
+
+    def gather(self) -> gpd.GeoDataFrame:
+        """Return the whole result."""
+        return stack(list(self.frames()))
+
+    def write(self, path: str | Path, layer: str | None = None) -> None:
+        """Stream the result to a file."""
+        protect_inputs(path, self.inputs)
+        self.limit_rows(limits.ROWS_IN_A_FILE, "use --scheduler, or plan in parts")
+        write_frames(self.frames(), path, layer, progress=self.progress)
+
+    def summary(self) -> pd.DataFrame:
+        """Return a row for each target, once the frames have been taken."""
+        return self.tally.table(self._furthest)
+
+    def _furthest(self, rows: Integers) -> Integers:
+        search, furthest = self.search.for_targets(rows), np.zeros(len(rows), np.int64)
+        for span in self.stretches(4 * sum(self.rates) * len(rows)):
+            passes = search.passes(range(len(search.orbits)), *span, to_horizon=True)
+            np.maximum.at(furthest, passes.target, passes.reached)
+        return furthest
