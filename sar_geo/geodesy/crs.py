@@ -145,13 +145,18 @@ class Route:
         moved = np.full((3, len(x)), np.nan)
         route = np.zeros(len(x), np.intp)
         routes: list[tuple[str, float]] = []
-        for operation in _operations(start, finish, self.ballpark):
+        for operation in _operations(start, finish):
             rows = np.flatnonzero(waiting & inside(operation.area_of_use, lon, lat))
             if len(rows):
                 moved[:, rows] = transform(operation, x[rows], y[rows], z[rows])
                 waiting[rows], route[rows] = False, len(routes)
                 routes.append(_describe(operation))
-        if waiting.any():
+        if waiting.any() and self.ballpark:
+            same = transform(_conversion(start, _no_datum()), x[waiting], y[waiting], z[waiting])
+            moved[:, waiting] = transform(_conversion(finish, _no_datum()), *same, inverse=True)
+            route[waiting] = len(routes)
+            routes.append((f"ballpark from {start.name} to {finish.name}, with no shift", np.nan))
+        elif waiting.any():
             first = waiting.argmax()
             raise SarGeoError(
                 f"from {source.name} to {target.name} there is only a ballpark route at "
@@ -160,6 +165,12 @@ class Route:
             )
         x, y, z = transform(_conversion(target, finish), moved[0], moved[1], moved[2], inverse=True)
         return Moved(x, y, z, route, routes or [("none", np.nan)])
+
+
+@cache
+def _no_datum() -> CRS:
+    """Return a CRS that PROJ knows no shift to, so that a way through it changes nothing."""
+    return CRS.from_proj4("+proj=longlat +R=6371001").to_3d()
 
 
 def _unprojected(crs: CRS) -> CRS:
@@ -180,12 +191,12 @@ def _conversion(crs: CRS, to: CRS | int) -> Transformer:
 
 
 @cache
-def _operations(source: CRS, target: CRS, ballpark: bool) -> list[Transformer]:
+def _operations(source: CRS, target: CRS) -> list[Transformer]:
     """Return PROJ's usable operations, the most accurate first."""
     with warnings.catch_warnings():
         # PROJ warns when a better grid exists elsewhere; we state the accuracy of the one used.
         warnings.simplefilter("ignore", UserWarning)
-        group = TransformerGroup(source, target, always_xy=True, allow_ballpark=ballpark)
+        group = TransformerGroup(source, target, always_xy=True, allow_ballpark=False)
     return sorted(group.transformers, key=lambda t: t.accuracy if t.accuracy >= 0 else np.inf)
 
 

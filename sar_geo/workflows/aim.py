@@ -16,6 +16,7 @@ from sar_geo.formats.documents import blaming
 from sar_geo.formats.orbits.reader import Names, select
 from sar_geo.formats.tables.headers import SHOTS
 from sar_geo.formats.tables.reader import Chunk, Source, Table
+from sar_geo.geometry.synthesis import beam_angles, beam_from_angles, synthesis_frame
 from sar_geo.orbit.timescales import NO_TIME, to_utc
 from sar_geo.terrain.dem import Dem
 from sar_geo.workflows.frames import build_frames, filled, in_datum, joined, orbit_columns
@@ -123,6 +124,8 @@ class AimJob:
             _require_metres(chunk, shots)
             if "time" in shots:
                 shots["time"] = to_utc(shots["time"])
+        if targets.source_datum != targets.datum and "beta_deg" in shots:
+            shots |= _shifted_angles(shots, targets)
         return build_frames(shots, targets, status, self.imaging)
 
     def _from_orbits(self, shots: Columns, targets: Targets, status: Codes) -> Columns:
@@ -194,6 +197,18 @@ def _shift_vectors(shots: Columns, targets: Targets) -> None:
     ):
         if {prefix + axis for axis in "xyz"} <= shots.keys():
             shots |= named(prefix, shift(xyz(shots, prefix), datum))
+
+
+def _shifted_angles(shots: Columns, targets: Targets) -> Columns:
+    """Return the angles of the same beams in the results' datum, whose Earth's centre differs."""
+    source, datum = targets.source_datum, targets.datum
+    points = xyz(shots, "apc_"), datum.to_ecef(targets.lat, targets.lon, targets.h)
+    given = shots["beta_deg"], shots["gamma_deg"]
+    before = synthesis_frame(*(datum.shift(point, source) for point in points))
+    beam = source.shift_vector(before.direction_to_ecef(beam_from_angles(*given)), datum)
+    beta, gamma = beam_angles(synthesis_frame(*points).direction_to_scs(beam))
+    beta, gamma = np.where(np.isnan(beta), given, (beta, gamma))
+    return {"beta_deg": beta, "gamma_deg": gamma}
 
 
 def _require_metres(chunk: Chunk, shots: Columns) -> None:

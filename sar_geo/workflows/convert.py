@@ -72,7 +72,7 @@ class ConvertJob:
         self.table = Table(points, POINTS, input_layer, encoding)
         self.is_result = set(_OURS) <= set(self.table.raw.headers)
         if self.is_result:
-            self.table.dropped = {*_OURS, "WKT"}
+            self.table.shed(set(_OURS))
         self.routes: dict[str, float] = {}
 
     def frames(self, progress: Progress | None = None) -> Iterator[gpd.GeoDataFrame]:

@@ -59,7 +59,7 @@ def open_targets(source: Source, schema: Schema, imaging: Imaging) -> Table:
     table = Table(source, schema, imaging.input_layer, imaging.encoding)
     if is_result(table):
         table.recognise(schema | PASS_COLUMNS if "apc_x" in schema else schema)
-        table.dropped = {*RESULT_COLUMNS, *SHOTS, *PASS_COLUMNS, "WKT"}
+        table.shed({*RESULT_COLUMNS, *SHOTS, *PASS_COLUMNS})
         if imaging.geoid:
             raise SarGeoError(
                 f"{table.label}: the h of a result is ellipsoidal; leave out --heights"

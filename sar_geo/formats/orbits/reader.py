@@ -131,6 +131,7 @@ def _read(path: Path) -> Sequence[Orbit]:
             return [capella.read_orbit(document, label)]
         return omm.read_json(document, label)
     if re.search(r"(?m)^\s*(CCSDS_OEM_VERS|META_START)", head) and "CCSDS_OMM" not in head:
+        _require_whole_last_number(text, label)
         return oem.read_kvn(text, label)
     if re.search(r"(?m)^\s*(CCSDS_OMM_VERS|MEAN_MOTION)\s*=", head):
         return omm.read_kvn(text, label)
@@ -142,7 +143,20 @@ def _read(path: Path) -> Sequence[Orbit]:
         return tle.read_tle(text, label)
     if re.search(r"(?mi)^\s*(altitude|inclination|ltan)\s*=", head):
         return [read_design(text, label)]
+    _require_whole_last_number(text, label)
     return _read_table(path, excerpt(head.partition("\n")[0]))
+
+
+def _require_whole_last_number(text: str, label: str) -> None:
+    """Refuse a file that stops inside a number, as shown by the fixed width of those above it."""
+    endings = [re.search(r"[.,][\d+\-eE]{0,40}$", line[-50:]) for line in text.rsplit("\n", 9)[1:]]
+    *above, last = [len(ending[0]) if ending else 0 for ending in endings] or [0]
+    if len(above) == 8 and len(set(above)) == 1 and last < above[0] and not text[-1].isspace():
+        row = text.count("\n") + 1
+        raise SarGeoError(
+            f"{label}, line {row}: stops inside a number, so it is truncated; "
+            "if it is whole, end the line"
+        )
 
 
 def _read_table(path: Path, opening: str) -> Sequence[Orbit]:

@@ -56,20 +56,30 @@ def _warp(tied: Any, path: Path) -> None:
         crs, crs, tied.width, tied.height, gcps=points
     )
     paletted = tied.colorinterp[0] == ColorInterp.palette
-    nodata = (
-        tied.nodata if tied.nodata is not None else float("nan") if "float" in tied.dtypes[0] else 0
-    )
-    shape = {"width": width, "height": height, "count": tied.count, "dtype": tied.dtypes[0]}
+    nodata = float("nan") if tied.nodata is None and "float" in tied.dtypes[0] else tied.nodata
+    # With no value to spare for the empty corners, an alpha band marks them.
+    own_alpha = tied.count * (tied.colorinterp[-1] == ColorInterp.alpha)
+    bands = tied.indexes[: tied.count - bool(own_alpha)]
+    alpha = own_alpha or (tied.count + 1) * (nodata is None and "complex" not in tied.dtypes[0])
+    shape = {
+        "width": width,
+        "height": height,
+        "count": alpha or tied.count,
+        "dtype": tied.dtypes[0],
+    }
     with rasterio.open(
-        path, "w", crs=crs, transform=grid, nodata=nodata, **shape, **_GEOTIFF
+        path, "w+", crs=crs, transform=grid, nodata=nodata, **shape, **_GEOTIFF
     ) as out:
-        out.colorinterp = tied.colorinterp
+        out.colorinterp = [*tied.colorinterp[: len(bands)], *[ColorInterp.alpha] * bool(alpha)]
+        out.scales, out.offsets = (*tied.scales, 1)[: out.count], (*tied.offsets, 0)[: out.count]
         if paletted:
             out.write_colormap(1, tied.colormap(1))
         reproject(
-            rasterio.band(tied, tied.indexes),
-            rasterio.band(out, out.indexes),
+            rasterio.band(tied, bands),
+            rasterio.band(out, bands),
             resampling=Resampling.nearest if paletted else Resampling.bilinear,
+            src_alpha=own_alpha,
+            dst_alpha=alpha,
             dst_nodata=nodata,
         )
 
@@ -79,7 +89,12 @@ def _vrt(source: Any, image: Path, beside: Path | None, control: Floats, crs: CR
     from rasterio.dtypes import dtype_rev, typename_fwd
 
     root = Element("VRTDataset", rasterXSize=str(source.width), rasterYSize=str(source.height))
-    points = SubElement(root, "GCPList", Projection=crs.to_wkt())
+    points = SubElement(
+        root,
+        "GCPList",
+        Projection=crs.to_wkt(),
+        dataAxisToSRSAxisMapping="2,1" if crs.is_geographic else "1,2",
+    )
     for count, row in enumerate(control.tolist(), 1):
         SubElement(
             points,

@@ -1,5 +1,7 @@
 """Shapefile, in UTF-8, with a QGIS style beside it."""
 
+import os
+import struct
 from dataclasses import replace
 from pathlib import Path
 
@@ -33,10 +35,23 @@ def write_shapefile(path: Path, layer: Layer) -> None:
         encoding="UTF-8",
         layer_options={"2GB_LIMIT": "YES", "RESIZE": "YES"},
     )
+    _require_complete(path)
     if path.suffix != ".shp":
         path.with_suffix(".shp").rename(path)
     if style := qml(layer.name, names):
         path.with_suffix(".qml").write_text(style, encoding="utf-8")
+
+
+def _require_complete(path: Path) -> None:
+    """Hold each file to the size that its header states: GDAL does not notice a full disk."""
+    for suffix in (".shp", ".shx", ".dbf"):
+        with path.with_suffix(suffix).open("rb") as file:
+            header = file.read(32).ljust(32, b"\xff")
+            rows, header_bytes, row_bytes = struct.unpack_from("<IHH", header, 4)
+            (words,) = struct.unpack_from(">I", header, 24)
+            stated = header_bytes + rows * row_bytes if suffix == ".dbf" else 2 * words
+            if file.seek(0, os.SEEK_END) < stated:
+                raise OSError(f"its {suffix} file is incomplete; is the disk full?")
 
 
 def _require_fit(chunk: tuple[pa.Table, np.ndarray]) -> tuple[pa.Table, np.ndarray]:

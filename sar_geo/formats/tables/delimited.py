@@ -134,6 +134,8 @@ class _File:
         if self.mark == _SPACES:
             for number, line in enumerate(lines, row):
                 cells = [] if re.match(r"\s*(#|[-= ]+$)", line) else _split(line, _SPACES)
+                if 0 < len(cells) < len(self.headers) and len(line.split()) == len(self.headers):
+                    cells = line.split()  # The date and the clock have a header each.
                 if 0 < len(cells) < len(self.headers):
                     raise SarGeoError(
                         f"{self.label}, row {number}: has {len(cells)} cells under "

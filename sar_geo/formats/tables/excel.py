@@ -8,9 +8,13 @@ from typing import Any
 from sar_geo.base import limits
 from sar_geo.base.errors import SarGeoError, excerpt, warn
 from sar_geo.formats.tables import raw
-from sar_geo.formats.tables.headers import Schema
+from sar_geo.formats.tables.headers import Kind, Schema, recognise
 
 _LAST_ROW = 1_048_576
+
+
+class _Stored(str):
+    """The text of a cell that holds a number."""
 
 
 def read_workbook(path: Path, label: str, schema: Schema, sheet: str | None) -> raw.Raw:
@@ -30,6 +34,11 @@ def read_workbook(path: Path, label: str, schema: Schema, sheet: str | None) -> 
     ]
     header, *body = ([row[i] if i < len(row) else "" for i in used] for row in rows[top:])
     headers = raw.unique_headers(header, schema, label)
+    for place, name in enumerate(headers):
+        if (column := recognise(name, schema)) and column.kind in (Kind.LENGTH, Kind.SPEED):
+            for row in body:
+                # An exponent shows that a stored 1.234 is not a typed 1.234 thousand.
+                row[place] += "e0" * (isinstance(row[place], _Stored) and "e" not in row[place])
     numbered = list(enumerate(body, top + 2))
     return raw.Raw(headers, lambda: raw.rows_to_chunks(numbered, headers, label), len(body), False)
 
@@ -64,4 +73,6 @@ def _text(cell: Any, formula: Any) -> str:
         return value.isoformat()
     if isinstance(value, int) and set(cell.number_format) == {"0"}:
         return str(value).zfill(len(cell.number_format))
+    if isinstance(value, float):
+        return _Stored(value)
     return "" if value is None else str(value)

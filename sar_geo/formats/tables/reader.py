@@ -71,11 +71,16 @@ class Table:
         else:
             raise SarGeoError(f"expected a DataFrame or a path, not {type(source).__name__}")
         self.recognise(schema)
-        self.dropped: set[str] = set()
+        self._dropped: set[str] = set()
 
     def recognise(self, schema: Schema) -> None:
         """Match the headers against a schema; all other columns are the user's own."""
         self.columns = match_columns(self.raw.headers, schema, self.label)
+
+    def shed(self, names: set[str]) -> None:
+        """Leave out the old answers in one of our results, and the WKT column of our CSV."""
+        shapes = [] if self.raw.typed else [h for h in self.raw.headers if h.rstrip("_") == "WKT"]
+        self._dropped = names | set(shapes[-1:])
 
     def _spool(self, path: Path) -> Path:
         """Copy a stream to a file, as it must be read more than once."""
@@ -135,7 +140,7 @@ class Table:
 
     @property
     def _own_headers(self) -> list[str]:
-        taken = self.dropped | {column.header for column in self.columns.values()}
+        taken = self._dropped | {column.header for column in self.columns.values()}
         return [header for header in self.raw.headers if header not in taken]
 
     @cached_property

@@ -127,7 +127,8 @@ def read_vector(
             source = text.encode()
     with _reading(label), warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
-        layer = _choose_layer([name for name, _ in pyogrio.list_layers(source)], layer, label)
+        names = [name for name, _ in pyogrio.list_layers(source)]
+        layer = None if syntax == "json" else _choose_layer(names, layer, label)
         driver = pyogrio.read_info(source, layer=layer)["driver"]
         options: dict[str, Any] = {"DATE_AS_STRING": "YES"} if driver == "GeoJSON" else {}
         if driver == "ESRI Shapefile" and encoding:
