@@ -43,7 +43,7 @@ Datum = Annotated[
         f"Datum of the numbers. One of {DATUMS}; by default the table's own, else PZ-90.11.",
     ),
 ]
-Crs = Annotated[Text, option("CRS", "CRS of the geometry. By default WGS 84, EPSG:4326.", "--crs")]
+Crs = Annotated[Text, option("CRS", "CRS of the geometry. By default EPSG:4326.", "--crs")]
 Frame = Annotated[Text, option("SIZE", "Frame size, range × azimuth. By default 10x10km.")]
 SdBeta = Annotated[
     Text, option("ANGLE", "One-sigma error of β, in degrees. A unit may follow: 3arcsec.")

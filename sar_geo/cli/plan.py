@@ -29,12 +29,12 @@ def plan(
     start: Annotated[
         o.Text,
         o.option(
-            "TIME", "Start of the window, UTC. By default that of the ephemeris, or the epoch."
+            "TIME", "Start, UTC. Like 2026-03-01T12:00; by default the orbit's start or epoch."
         ),
     ] = None,
     end: Annotated[
         o.Text,
-        o.option("TIME", "End of the window, UTC. By default that of the ephemeris, or a week on."),
+        o.option("TIME", "End, UTC. By default the orbit's end, or a week on."),
     ] = None,
     side: Annotated[
         Literal["left", "right", "both"] | None, o.choice("Look side. By default both.")

@@ -62,7 +62,7 @@ class Command(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         paragraphs = [" ".join(text.split()) for text in self.description["help"].split("\n\n")]
-        paragraphs.append("Rest the pointer on a parameter to see its form and its default.")
+        paragraphs.append("Rest the pointer on a parameter to see its form.")
         return "\n".join(escape(text, quote=False) for text in paragraphs)
 
     def initAlgorithm(self, config: Any = None) -> None:
@@ -75,15 +75,19 @@ class Command(QgsProcessingAlgorithm):
         for spec in self.specs:
             if spec["kind"] == "features":
                 self.features[spec["name"]] = Features(self, parameters, spec["name"], context)
-            else:
+            elif "output" not in spec["kind"]:
                 self.chosen[spec["name"]] = options.values(self, spec, parameters, context)
         return True
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
-        names = [spec["name"] for spec in self.specs if "output" in spec["kind"]]
-        self.outputs = {name: self.chosen[name][0] for name in names if self.chosen[name]}
+        # Outputs are read here because only this context's layers are loaded on completion.
+        self.outputs = {}
+        for spec in (spec for spec in self.specs if "output" in spec["kind"]):
+            self.chosen[spec["name"]] = options.values(self, spec, parameters, context)
+            if self.chosen[spec["name"]]:
+                self.outputs[spec["name"]] = self.chosen[spec["name"]][0]
         paths = list(self.outputs.values())
         for name, features in self.features.items():
             self.chosen[name] = [features.file(feedback, paths)]

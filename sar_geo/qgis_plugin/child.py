@@ -100,7 +100,7 @@ def _relay(child: Any, feedback: Any) -> str:
             if kind == "warning":
                 feedback.pushWarning(text)
             elif kind != "error":
-                feedback.pushConsoleInfo(line)
+                feedback.pushConsoleInfo(line.replace("  ", "\xa0\xa0"))  # Keeps columns aligned.
     return last
 
 

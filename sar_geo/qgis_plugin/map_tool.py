@@ -141,7 +141,9 @@ class OpportunityTool(QgsMapToolEmitPoint):
             return
         targets = Path(QgsProcessingUtils.generateTempFilename("place.csv"))
         name = f"{place.y():.4f} {place.x():.4f}"
-        targets.write_text(f"id,lat,lon,datum\n{name},{place.y()!r},{place.x()!r},WGS84\n", "utf-8")
+        targets.write_text(
+            f"id,lat,lon,h,datum\n{name},{place.y()!r},{place.x()!r},0,WGS84\n", "utf-8"
+        )
         chosen = {key: last[key] for key in _CARRIED_OVER if key in last}
         chosen.update(INPUT=[str(targets)], OUTPUT=[str(targets.with_suffix(".gpkg"))])
         self._cancel()
@@ -167,6 +169,7 @@ class OpportunityTool(QgsMapToolEmitPoint):
                 text = f"{value:.2f}" if isinstance(value, float) else str(value)
                 self.table.setItem(row, column, QTableWidgetItem(text))
         self.table.resizeColumnsToContents()
+        self.table.resizeRowsToContents()
         notes = "".join(f"\nNote: {warning}" for warning in task.notes.warnings)
-        self.note.setText(f"Opportunities over {self.place}: {layer.featureCount()}{notes}")
+        self.note.setText(f"{layer.featureCount()} over {self.place}, at h = 0{notes}")
         self.panel.show()

@@ -30,6 +30,8 @@ def make(spec: dict[str, Any]) -> Any:
     """Return the Processing parameter for one option."""
     kind, name = spec["kind"], spec["name"]
     title = re.split(r"\. |\.$|: \.", spec["help"])[0]
+    if default := re.search(r"[Bb]y default (.*)\.$", spec["help"]):
+        title += f" (default: {default[1]})"
     common = {
         "defaultValue": spec["default"],
         "optional": not spec["required"] and spec["default"] is None,

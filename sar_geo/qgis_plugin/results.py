@@ -8,7 +8,12 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
+from qgis.core import (
+    QgsLayerTree,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
+)
 from qgis.PyQt.QtXml import QDomDocument
 
 from .child import HERE
@@ -51,13 +56,25 @@ def apply_style(layer: Any, name: str) -> None:
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, order: int, loaded: dict[str, int]) -> None:
         super().__init__()
-        self.name = name
+        self.name, self.order, self.loaded = name, order, loaded
         _pending.append(self)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         apply_style(layer, self.name)
+        # QGIS before 3.32 ignores the sort key, and has just put this layer on top.
+        node = QgsProject.instance().layerTreeRoot().findLayer(layer)
+        siblings = node.parent().children() if node else []
+        above = [
+            i
+            for i, other in enumerate(siblings)
+            if QgsLayerTree.isLayer(other) and self.loaded.get(other.layerId(), -1) > self.order
+        ]
+        if above:
+            node.parent().insertChildNode(above[-1] + 1, node.clone())
+            node.parent().removeChildNode(node)
+        self.loaded[layer.id()] = self.order
 
 
 def load_styled(context: Any, path: str, layer_name: str) -> None:
@@ -68,11 +85,12 @@ def load_styled(context: Any, path: str, layer_name: str) -> None:
     asked = wanted.pop(path)
     ours = [name for name in _OUR_LAYERS.split() if name in tables(path)]
     sources = {f"{path}|layername={name}": name for name in ours} or {path: layer_name}
+    loaded: dict[str, int] = {}
     for order, (source, name) in enumerate(reversed(sources.items())):
         details = QgsProcessingContext.LayerDetails(
             name if ours else Path(path).stem, asked.project, asked.outputName
         )
         details.forceName, details.layerSortKey = True, order
-        details.setPostProcessor(_Styler(name))
+        details.setPostProcessor(_Styler(name, order, loaded))
         wanted[source] = details
     context.setLayersToLoadOnCompletion(wanted)

@@ -207,7 +207,8 @@ def test_what_cannot_be_read_is_named(read, content, message):
 
 
 def test_ids_and_own_columns_stay_as_typed(tmp_path):
-    text = "id,lat,lon,h,code,rank,share\n007,55,37,0,01,1,0.5\nNA,55,37,0,2,,2\n1e5,55,37,0,NA,3,1.25\n"
+    text = "id,lat,lon,h,code,rank,share\n"
+    text += "007,55,37,0,01,1,0.5\nNA,55,37,0,2,,2\n1e5,55,37,0,NA,3,1.25\n"
     rows = plan(save(tmp_path, "t.csv", text), DATA / "orbit.toml").head(3)
     assert rows[["id", "code", "share"]].values.tolist() == [
         ["007", "01", 0.5],

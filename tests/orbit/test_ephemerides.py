@@ -237,8 +237,10 @@ def test_oem_as_xml_and_sp3(tmp_path):
         + "</stateVector>"
         for t, r, v in rows
     )
-    meta = "<CENTER_NAME>EARTH</CENTER_NAME><REF_FRAME>ITRF2014</REF_FRAME><TIME_SYSTEM>GPS</TIME_SYSTEM>"
-    xml = f"<oem><body><segment><metadata>{meta}</metadata><data>{vectors}</data></segment></body></oem>"
+    meta = "<CENTER_NAME>EARTH</CENTER_NAME><REF_FRAME>ITRF2014</REF_FRAME>"
+    meta += "<TIME_SYSTEM>GPS</TIME_SYSTEM>"
+    segment = f"<segment><metadata>{meta}</metadata><data>{vectors}</data></segment>"
+    xml = f"<oem><body>{segment}</body></oem>"
     assert error_m(read_orbit(save(tmp_path, "o", xml))) < ONE_MICROMETRE
     lines = ["#cP2026  3  1 11 55 18.00000000      61 ORBIT IGS20 FIT  OWN", "%c L  cc GPS ccc"]
     for t, r, _ in rows:

@@ -42,6 +42,9 @@ def as_task(name, parameters, meanwhile=lambda task: None):
     core.QgsApplication.taskManager().addTask(task)
     meanwhile(task)
     wait_until(lambda: ended)
+    from processing.gui.Postprocessing import handleAlgorithmResults
+
+    handleAlgorithmResults(algorithm(name), context, feedback, parameters=parameters)
     return {"ok": ended[0][0], "log": feedback.textLog(), "progress": progress, **ended[0][1]}
 
 
@@ -143,6 +146,8 @@ def raster_extent(folder, path):
 def frames_in_an_hour(folder, source, start):
     layer, context = core.QgsVectorLayer(source), core.QgsVectorLayerTemporalContext()
     context.setLayer(layer)
+    # As the window does on a drop: the constructor of 3.22 discards a style's temporal settings.
+    layer.loadDefaultStyle()
     begin = QDateTime.fromString(start, Qt.DateFormat.ISODate)
     shown = layer.temporalProperties().createFilterString(
         context, core.QgsDateTimeRange(begin, begin.addSecs(3600))
@@ -151,13 +156,10 @@ def frames_in_an_hour(folder, source, start):
 
 
 def loaded_results(folder, name):
-    import processing
-
     project = core.QgsProject.instance()
-    processing.runAndLoadResults(
-        "sar_geo:plan", {**PLAN, "SD_BETA": "0.001", "OUTPUT": str(folder / name)}
-    )
-    return {layer.name(): describe(layer) for layer in project.mapLayers().values()}
+    output = core.QgsProcessingOutputLayerDefinition(str(folder / name), project)
+    as_task("plan", {**PLAN, "SD_BETA": "0.001", "OUTPUT": output})
+    return {layer.name(): describe(layer) for layer in project.layerTreeRoot().layerOrder()}
 
 
 def model(folder):

@@ -174,7 +174,7 @@ def test_files_carry_their_styles(in_qgis, tmp_path, planned):
     frames, points, *others, shapefile = in_qgis("load", *layers, tmp_path / "a.shp")
     for layer in (frames, *others, shapefile):
         assert (list(layer["legend"]), layer["alias"]) == (["ascending", "descending"], "Frame")
-    assert frames["legend"]["ascending"] == [213, 94, 0, 30]
+    assert frames["legend"]["ascending"] == [213, 94, 0, 18]
     assert points["labels"] == "id"
     hour = planned[planned.time.between("2026-03-01T03:00", "2026-03-01T04:00")]
     assert (
@@ -188,7 +188,8 @@ def test_files_carry_their_styles(in_qgis, tmp_path, planned):
 )
 def test_results_load_styled(in_qgis, name, layers):
     seen = in_qgis("loaded_results", name)
-    assert sorted(seen) == layers.split()
+    assert list(seen) == layers.split()
+    seen.pop("aim_points", None)
     assert all(list(layer["legend"]) == ["ascending", "descending"] for layer in seen.values())
 
 

@@ -7,6 +7,7 @@ import rasterio
 from pyproj import Transformer
 from support import (
     DATA,
+    T,
     aim,
     distance,
     ecef,
@@ -15,7 +16,6 @@ from support import (
     plan,
     run,
     shots_at,
-    T,
     write_o,
     xyz,
 )

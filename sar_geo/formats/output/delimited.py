@@ -18,7 +18,7 @@ def write_csv(path: Path, layer: Layer, destination: Path) -> None:
     """Write one layer, and a .prj from which a GIS takes the CRS of its WKT."""
     with path.open("wb") as file:
         crs = stream_csv(file, layer, for_excel=True)
-    if crs and (wkt := crs.to_wkt("WKT1_ESRI")):
+    if crs and (wkt := crs.to_wkt("WKT1_GDAL")):
         shared = destination.with_suffix(".prj")
         if not (destination.with_suffix(".shp").exists() and shared.exists()):
             path.with_suffix(".prj").write_text(wkt, encoding="utf-8")

@@ -23,7 +23,7 @@ def qml(layer: str, columns: list[str]) -> str | None:
         return None
     labelled = layer in ("aim_points", "corners")
     root = Element("qgis", version="3.22.0", labelsEnabled=str(int(labelled)))
-    _renderer(root, layer, "orbit_dir" in columns)
+    _renderer(root, layer, "orbit_dir" in columns and layer != "aim_points")
     if labelled:
         _labels(root, "id" if layer == "aim_points" else "corner", layer == "corners")
     if "time" in columns:
@@ -70,7 +70,7 @@ def _renderer(root: Element, layer: str, by_pass: bool) -> None:
 def _look(layer: str, colour: str) -> dict[str, Any]:
     rgb = ",".join(str(part) for part in bytes.fromhex(colour[1:]))
     looks: dict[str, dict[str, Any]] = {
-        "frames": {"color": f"{rgb},30", "outline_color": f"{rgb},255", "outline_width": 0.35},
+        "frames": {"color": f"{rgb},18", "outline_color": f"{rgb},255", "outline_width": 0.35},
         "ellipses": {"color": f"{rgb},20", "outline_color": f"{rgb},255", "outline_style": "dash"},
         "tracks": {"line_color": f"{rgb},130", "line_width": 0.25, "line_style": "dash"},
         "aim_points": {"color": "30,30,30,255", "outline_color": "255,255,255,255", "size": 2},
@@ -87,6 +87,7 @@ def _labels(root: Element, field: str, only_close_up: bool) -> None:
         fieldName=field,
         fontSize=9,
         fontFamily="Sans Serif",
+        fontWeight=75,
         textColor="30,30,30,255",
         textOpacity=1,
     )

@@ -5,7 +5,7 @@ function showResults(map, baseMap) {
     "incid_deg", "range_m", "miss_m", "ce90_m", "coverage", "shadow", "status"];
   const MOST_ROWS = 2000, MOST_NAMES = 300;
   const LOOKS = {
-    frames: { weight: 1.5, fillOpacity: 0.12 },
+    frames: { weight: 1.5, fillOpacity: 0.07 },
     ellipses: { weight: 1, dashArray: "4 3", fillOpacity: 0.08 },
     tracks: { weight: 1, dashArray: "6 6", opacity: 0.5 },
     aim_points: { radius: 3, weight: 1, color: "#fff", fillColor: "#1e1e1e", fillOpacity: 1 },
