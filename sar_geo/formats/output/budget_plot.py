@@ -53,7 +53,7 @@ def plot_limits(path: Path, curve: pd.DataFrame, marked: pd.DataFrame, title: st
         xlabel="Off-nadir angle γ (°)",
         ylabel="Largest allowed 1σ error (°)",
     )
-    axes.margins(y=0.12)
+    axes.margins(x=0.1, y=0.12)
     arcseconds = axes.secondary_yaxis(
         "right", functions=(lambda d: np.multiply(d, 3600), lambda s: np.divide(s, 3600))
     )

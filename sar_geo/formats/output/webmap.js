@@ -63,7 +63,10 @@ function showResults(map, baseMap) {
   L.control.layers(null, overlays, { collapsed: false }).addTo(map);
 
   const rows = [...layers[0].features], sample = rows.length ? rows[0].properties : {};
-  const keys = layers[0].name === "frames" ? LISTED.filter((key) => key in sample) : Object.keys(sample);
+  // Columns that say the same of every frame, that it is on target and well, are left to the pop-up.
+  const PLAIN = { beta_deg: "90.000000", miss_m: "0.00", status: "ok" };
+  const telling = (key) => key in sample && rows.some(({ properties }) => format(key, properties[key]) !== PLAIN[key]);
+  const keys = layers[0].name === "frames" ? LISTED.filter(telling) : Object.keys(sample);
   const listing = add(document.body, "section"), bar = add(listing, "header"), count = add(bar, "strong");
   listing.id = "listing";
   for (const direction of "orbit_dir" in sample ? ["ascending", "descending"] : []) {

@@ -29,7 +29,7 @@ def write_webmap(path: Path, layers: Sequence[Layer]) -> None:
     styles = leaflet.joinpath("leaflet.css").read_text("utf-8") + here.joinpath(
         "webmap.css"
     ).read_text("utf-8")
-    world = folium.Map(tiles=None, control_scale=True, max_zoom=22)
+    world = folium.Map(tiles=None, control_scale=True, max_zoom=22, zoom_snap=0.25)
     world.default_js, world.default_css = [], []
     base = folium.TileLayer("OpenStreetMap", max_zoom=22, max_native_zoom=19).add_to(world)
     start = MacroElement()
