@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from sar_geo.base.errors import SarGeoError, excerpt
 
 Array = NDArray[Any]
-BLOCK_ROWS = 32_768
+BLOCK_ROWS = 65_536
 
 _thread = threading.local()
 
@@ -69,9 +69,20 @@ def in_blocks(
             result[start : start + rows] = part
 
     threads = 1 if getattr(_thread, "pooled", False) else thread_count()
+    # Even blocks, and as many for each thread, let the threads finish together.
+    rows = -(-count // (-(-count // (rows * threads)) * threads))
     starts = range(0, count, rows)
     list(map(store, starts) if threads == 1 else _pool(threads, os.getpid()).map(store, starts))
     return results
+
+
+def product(left: Array, right: Array) -> Array:
+    """Return `left @ right`, in slices too small for BLAS to start threads that fight ours."""
+    result = np.empty((len(left), right.shape[1]), np.result_type(left, right))
+    step = max(250_000 // left.size, 1)
+    for start in range(0, right.shape[1], step):
+        np.matmul(left, right[:, start : start + step], out=result[:, start : start + step])
+    return result
 
 
 def _block(array: Array, start: int, rows: int) -> Array:

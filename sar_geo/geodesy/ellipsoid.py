@@ -46,7 +46,7 @@ class Ellipsoid:
         """Return geodetic coordinates, within 0.1 µm from 1000 km down to the Moon's distance."""
         x, y, z = split(vectors(point_ecef, "point_ecef"))
         cos_lat, sin_lat, height = self._meridian(np.sqrt(x * x + y * y), z)
-        return Geodetic(_atan2_deg(sin_lat, cos_lat), _atan2_deg(y, x), height)
+        return Geodetic(_slope_deg(sin_lat, np.abs(cos_lat)), _longitude_deg(x, y), height)
 
     @quiet
     def normal_and_height(self, point_ecef: ArrayLike) -> tuple[Vectors, Floats]:
@@ -57,11 +57,12 @@ class Ellipsoid:
         outward = cos_lat / np.maximum(axis_distance, 1e-300)
         return join(x * outward, y * outward, sin_lat), height
 
+    @quiet
     def surface_lat_lon(self, x: Floats, y: Floats, z: Floats) -> tuple[Floats, Floats]:
         """Return latitude and longitude of points on the ellipsoid itself, in closed form."""
         run = np.sqrt(x * x + y * y)
         run *= 1 - self.eccentricity_squared
-        return np.arctan(z / run) * _DEGREES, _atan2_deg(y, x)
+        return _slope_deg(z, run), _longitude_deg(x, y)
 
     def _meridian(self, axis_distance: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
         """Return cos φ, sin φ and h by two rounds of Bowring's method, free of trigonometry."""
@@ -79,10 +80,17 @@ class Ellipsoid:
         return cos_lat, sin_lat, height
 
 
-def _atan2_deg(rise: Floats, run: Floats) -> Floats:
-    angle = np.arctan2(rise, run)
+def _slope_deg(rise: Floats, run: Floats) -> Floats:
+    angle = np.arctan(rise / run)
     angle *= _DEGREES
     return angle
+
+
+def _longitude_deg(x: Floats, y: Floats) -> Floats:
+    """Return atan2(y, x). Without AVX-512, NumPy's arctan2 takes twice as long as this."""
+    lon = _slope_deg(y, x + 1e-300)
+    lon += np.copysign(180.0, y) * (x < 0)
+    return lon
 
 
 def normal_at(lat_deg: ArrayLike, lon_deg: ArrayLike) -> Vectors:

@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
+from sar_geo.base.blocks import product
 from sar_geo.base.vectors import Floats, Integers, Vectors
 from sar_geo.orbit.timescales import SECOND
 
 POINTS = 8
 # Lagrange on eight points loses millimetres past this spacing; Hermite is 130 times finer.
 _HERMITE_FROM_S = 75.0
+# With this many instants to a piece, sharing its coefficients beats looking them up for each.
+_CROWD = 2_048
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,20 @@ class Arc:
         """Return the piece that holds each instant, or the nearest one."""
         return np.searchsorted(self.start[1:], tai, "right")
 
+    def crowds(self, tai: Integers) -> list[tuple[Integers, int]]:
+        """Return the rows that fall on each piece, if they crowd on few pieces; else nothing."""
+        if len(tai) < _CROWD:
+            return []
+        first, last = self.piece_at(np.array([tai.min(), tai.max()])).tolist()
+        if last - first >= len(tai) // _CROWD:
+            return []
+        before = [
+            False,
+            *(tai < start for start in self.start[first + 1 : last + 1]),
+            np.ones(len(tai), bool),
+        ]
+        return [(np.flatnonzero(b ^ a), first + i) for i, (a, b) in enumerate(pairwise(before))]
+
     def state(self, tai: Integers) -> tuple[Vectors, Vectors]:
         """Return position and velocity, shape (n, 3)."""
         piece = self.piece_at(tai)
@@ -41,8 +59,13 @@ class Arc:
         return evaluate(self.position, piece, seconds), evaluate(self.velocity, piece, seconds)
 
 
-def evaluate(coefficients: Floats, piece: Integers, seconds: Floats) -> Vectors:
-    """Evaluate vector polynomials by Horner's rule."""
+def evaluate(coefficients: Floats, piece: Integers | int, seconds: Floats) -> Vectors:
+    """Evaluate vector polynomials: a piece for each instant by Horner's rule, or one for all."""
+    if isinstance(piece, int):
+        powers = np.ones((POINTS, len(seconds)))
+        for power in range(1, POINTS):
+            np.multiply(powers[power - 1], seconds, out=powers[power])
+        return product(coefficients[..., piece].T.copy(), powers).T
     total = coefficients[-1].take(piece, axis=1)
     for coefficient in coefficients[-2::-1]:
         total *= seconds

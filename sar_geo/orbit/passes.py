@@ -7,10 +7,11 @@ however the work is divided. A bracket yields one pass even where the orbit jump
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from sar_geo.base.blocks import BLOCK_ROWS, in_blocks
+from sar_geo.base.blocks import in_blocks, product
 from sar_geo.base.vectors import Floats, Integers, Vectors, dot, norm, quiet, take, unit
 from sar_geo.orbit.arcs import POINTS, Arc, evaluate
 from sar_geo.orbit.timescales import NO_TIME, SECOND, Times, to_utc
@@ -23,15 +24,24 @@ _SETTLED_S = 1e-3
 # The ellipsoid normal is within 0.2° of the radius; the rest covers single precision.
 _MARGIN_DEG = 0.3
 _MATRIX_CELLS = 2**18
+_POINTS_AT_ONCE = 2**17
 
 
-def reach_rad(incidence_deg: float, radius_ratio: Floats) -> Floats:
-    """Return the angle at the Earth's centre between a spacecraft and ground seen at an incidence.
+class Reach(NamedTuple):
+    """The largest incidence and off-nadir angle at which a target counts."""
 
-    `radius_ratio` is the ground's distance from the centre over the spacecraft's.
-    """
-    incidence = np.radians(incidence_deg)
-    return incidence - np.arcsin(np.minimum(radius_ratio * np.sin(incidence), 1))
+    incidence_deg: float = 90.0
+    off_nadir_deg: float = 90.0
+
+    def central_rad(self, radius_ratio: Floats) -> Floats:
+        """Return a bound on the angle at the Earth's centre between spacecraft and target.
+
+        `radius_ratio` is the ground's distance from the centre over the spacecraft's.
+        """
+        sine = np.sin(np.radians(self.off_nadir_deg)) / radius_ratio
+        by_off_nadir = np.where(sine < 1, np.arcsin(np.minimum(sine, 1)), np.pi)
+        incidence = np.minimum(np.radians(self.incidence_deg + _MARGIN_DEG), by_off_nadir)
+        return incidence - np.arcsin(np.minimum(radius_ratio * np.sin(incidence), 1))
 
 
 @dataclass(frozen=True)
@@ -42,11 +52,11 @@ class PassFinder:
     squint_deg: float = 0.0
 
     @quiet
-    def passes(self, points: Vectors, incidence_deg: float) -> tuple[Integers, Integers]:
-        """Return point indices and instants: every pass up to an incidence, and a few beyond."""
+    def passes(self, points: Vectors, reach: Reach) -> tuple[Integers, Integers]:
+        """Return point indices and instants: every pass within reach, and a few beyond."""
         if not len(points):
             return np.arange(0), np.arange(0)
-        rows, bracket = self._within_reach(points, incidence_deg)
+        rows, bracket = self._within_reach(points, reach)
 
         def kernel(rows: Integers, bracket: Integers) -> list[Integers]:
             candidates = take(points, rows)
@@ -54,7 +64,8 @@ class PassFinder:
             after = self._doppler_at_node(candidates, bracket + 1)
             hit = np.flatnonzero((before > 0) & (after <= 0))
             tai = np.full(len(rows), NO_TIME)
-            tai[hit] = self._solve(take(candidates, hit), bracket[hit], before[hit], after[hit])
+            guess = self._guess(bracket[hit], before[hit], after[hit])
+            tai[hit], _ = self._solve(take(candidates, hit), bracket[hit], guess)
             return [tai]
 
         (tai,) = in_blocks(kernel, rows, bracket)
@@ -63,16 +74,19 @@ class PassFinder:
     def every_pass(self, points: Vectors) -> tuple[Integers, Integers, Floats]:
         """Return the point index, instant and range of every zero-Doppler pass, however far."""
         _, _, velocity, offset = self._nodes
-        doppler = velocity @ points.T
+        doppler = product(velocity, points.T)
         doppler -= offset[:, None]
         found = np.flatnonzero((doppler[:-1] > 0) & (doppler[1:] <= 0))
         bracket = found // len(points)
         rows = found - bracket * len(points)
-        passing = take(points, rows)
-        tai = self._solve(passing, bracket, doppler.take(found), doppler[1:].take(found))
-        piece = self.arc.piece_at(tai)
-        seconds = (tai - self.arc.middle.take(piece)) / SECOND
-        return rows, tai, norm(passing - evaluate(self.arc.position, piece, seconds))
+        tai = self._guess(bracket, doppler.take(found), doppler[1:].take(found))
+        range_m = np.full(len(rows), np.nan)
+        # Crowds round differently, so `passes`, which must repeat exactly in parts, has none.
+        for crowd, piece in self.arc.crowds(tai):
+            tai[crowd], range_m[crowd] = self._newton(take(points, rows[crowd]), tai[crowd], piece)
+        rest = np.flatnonzero(np.isnan(range_m))
+        tai[rest], range_m[rest] = self._solve(take(points, rows[rest]), bracket[rest], tai[rest])
+        return rows, tai, range_m
 
     @cached_property
     def _nodes(self) -> tuple[Integers, Vectors, Vectors, Floats]:
@@ -85,7 +99,7 @@ class PassFinder:
         offset[[0, -1]] += dot(velocity, velocity)[[0, -1]] * [-_EDGE_S, _EDGE_S]
         return tai, position, velocity, offset
 
-    def _within_reach(self, points: Vectors, incidence_deg: float) -> tuple[Integers, Integers]:
+    def _within_reach(self, points: Vectors, reach: Reach) -> tuple[Integers, Integers]:
         """Return the pairs of point and bracket in which the point may come into view."""
         tai, position, _, _ = self._nodes
         middle = self.arc.state(tai[:-1] + np.diff(tai) // 2)[0]
@@ -95,14 +109,15 @@ class PassFinder:
         )
         radius = norm(position)
         highest = 1.001 * np.maximum(norm(middle), np.maximum(radius[:-1], radius[1:]))
-        reach = reach_rad(incidence_deg + _MARGIN_DEG, np.nanmin(norm(points)) / highest)
-        reach = np.minimum(reach + travel + np.radians(_MARGIN_DEG), np.pi)
-        caps = np.column_stack([centre, -np.cos(reach)]).astype(np.float32)
+        aside = reach.central_rad(np.nanmin(norm(points)) / highest)
+        cap = np.minimum(aside + travel + np.radians(_MARGIN_DEG), np.pi)
+        caps = np.column_stack([centre, -np.cos(cap)]).astype(np.float32)
         places = np.vstack([unit(points).T, np.ones(len(points))]).astype(np.float32)
         step = max(1, _MATRIX_CELLS // len(points))
         found = np.concatenate(
             [
-                np.flatnonzero(caps[first : first + step] @ places > 0) + first * len(points)
+                np.flatnonzero(product(caps[first : first + step], places) > 0)
+                + first * len(points)
                 for first in range(0, len(caps), step)
             ]
         )
@@ -120,22 +135,25 @@ class PassFinder:
     def _squint_term(self, sight: Vectors, velocity: Vectors) -> Floats:
         return np.sin(np.radians(self.squint_deg)) * norm(sight) * norm(velocity)
 
-    def _solve(self, points: Vectors, bracket: Integers, before: Floats, after: Floats) -> Integers:
-        """Return the root in each bracket: by Newton's method, or a safe one where that fails."""
+    def _guess(self, bracket: Integers, before: Floats, after: Floats) -> Integers:
+        """Return where a straight line through the Doppler at a bracket's ends is zero."""
+        nodes = self._nodes[0]
+        into = before / (before - after) * np.diff(nodes).take(bracket)
+        return nodes.take(bracket) + into.astype(np.int64)
+
+    def _solve(self, points: Vectors, bracket: Integers, tai: Integers) -> tuple[Integers, Floats]:
+        """Move guesses to the roots, by Newton's method or else a safe one, and add the ranges."""
         start, end = self._nodes[0].take(bracket), self._nodes[0][1:].take(bracket)
-        tai = start + (before / (before - after) * (end - start)).astype(np.int64)
-        rows = np.arange(len(tai))
-        if not self.squint_deg:
-            tai, settled = self._newton(points, tai)
-            rows = np.flatnonzero(~settled)
-            for _ in range(4):
-                if len(rows):
-                    guess = tai[rows].clip(start[rows], end[rows])
-                    tai[rows], settled = self._newton(take(points, rows), guess)
-                    rows = rows[~settled]
+        rows, range_m = np.arange(len(tai)), np.empty(len(tai))
+        for _ in range(0 if self.squint_deg else 5):
+            if len(rows):
+                guess = tai[rows].clip(start[rows], end[rows])
+                piece = self.arc.piece_at(guess)
+                tai[rows], range_m[rows] = self._newton(take(points, rows), guess, piece)
+                rows = rows[np.isnan(range_m[rows])]
         if len(rows):
-            tai[rows] = self._bracketed(take(points, rows), start[rows], end[rows])
-        return tai
+            tai[rows], range_m[rows] = self._bracketed(take(points, rows), start[rows], end[rows])
+        return tai, range_m
 
     @cached_property
     def _doppler_series(self) -> Floats:
@@ -149,13 +167,16 @@ class PassFinder:
             )
         return series
 
-    def _newton(self, points: Vectors, tai: Integers) -> tuple[Integers, np.ndarray]:
-        """Take two steps on the piece that holds each guess, and tell which have settled there."""
-        piece = self.arc.piece_at(tai)
-        series = []
-        for power in self._doppler_series:
-            terms = power.take(piece, axis=1)
-            series.append(dot(terms[:3].T, points) - terms[3])
+    def _newton(
+        self, points: Vectors, tai: Integers, piece: Integers | int
+    ) -> tuple[Integers, Floats]:
+        """Take two steps on a piece. Return instants, and ranges where they settled on it."""
+        if isinstance(piece, int):
+            series = product(self._doppler_series[:, :3, piece].copy(), points.T)
+            series -= self._doppler_series[:, 3:, piece]
+        else:
+            powers = (power.take(piece, axis=1) for power in self._doppler_series)
+            series = np.array([dot(terms[:3].T, points) - terms[3] for terms in powers])
         middle = self.arc.middle.take(piece)
         first = (self.arc.start.take(piece) - middle) / SECOND
         last = (self.arc.end.take(piece) - middle) / SECOND
@@ -171,9 +192,13 @@ class PassFinder:
             step = value / slope
             seconds -= step
         settled = (np.abs(step) < _SETTLED_S) & (slope < 0) & (seconds >= first) & (seconds <= last)
-        return middle + np.rint(seconds * SECOND).astype(np.int64), settled
+        range_m = norm(evaluate(self.arc.position, piece, seconds) - points)
+        range_m[~settled] = np.nan
+        return middle + np.rint(seconds * SECOND).astype(np.int64), range_m
 
-    def _bracketed(self, points: Vectors, start: Integers, end: Integers) -> Integers:
+    def _bracketed(
+        self, points: Vectors, start: Integers, end: Integers
+    ) -> tuple[Integers, Floats]:
         """Bisect to the nanosecond. This serves squints, jumps, arcs' ends and far orbits."""
         for _ in range(int((end - start).max()).bit_length()):
             middle = start + (end - start + 1) // 2
@@ -181,7 +206,7 @@ class PassFinder:
             sight = points - position
             ahead = dot(sight, velocity) > self._squint_term(sight, velocity)
             start, end = np.where(ahead, middle, start), np.where(ahead, end, middle)
-        return end
+        return end, norm(points - self.arc.state(end)[0])
 
 
 def nearest_pass(arcs: list[Arc], points: Vectors, start: int, end: int) -> tuple[Times, Floats]:
@@ -199,6 +224,6 @@ def nearest_pass(arcs: list[Arc], points: Vectors, start: int, end: int) -> tupl
         return to_utc(best_tai), best_range
 
     nodes = max((arc.end[-1] - arc.start[0] for arc in arcs), default=0) // NODE_STEP + 2
-    rows = int(np.clip(4 * _MATRIX_CELLS // nodes, 1, BLOCK_ROWS))
+    rows = int(np.clip(4 * _MATRIX_CELLS // nodes, 1, _POINTS_AT_ONCE))
     time, range_m = in_blocks(kernel, points, rows=rows)
     return time, range_m

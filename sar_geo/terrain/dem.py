@@ -232,7 +232,7 @@ class _Tracer:
         self, rows: Integers, window: tuple[int, int, int, int], start: Floats, end: Floats
     ) -> None:
         relief = Relief.read(self.sheet, *window)
-        found = in_blocks(relief.trace, *self._rays(rows), start[rows], end[rows], rows=16_384)
+        found = in_blocks(relief.trace, *self._rays(rows), start[rows], end[rows])
         self.range_m[rows], self.code[rows], self.normal[rows] = found
 
     def _explain_failures(self) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sar_geo.base.blocks import in_blocks
+from sar_geo.base.blocks import BLOCK_ROWS, in_blocks
 from sar_geo.base.vectors import Floats, Integers, Vectors, quiet, take, unit
 from sar_geo.geodesy.datums import Datum
 from sar_geo.geometry.frame import GroundAxes, frame_outline, ground_axes
@@ -57,7 +57,9 @@ def flat_footprints(frames: Frames) -> np.ndarray:
         def kernel(rows: Integers, count: int = count) -> list[Floats]:
             return [shapes.map_coordinates(frames[rows].outline(count), frames.datum)]
 
-        footprints[rows] = shapes.polygons(in_blocks(kernel, rows, rows=max(16_384 // count, 1))[0])
+        footprints[rows] = shapes.polygons(
+            in_blocks(kernel, rows, rows=max(BLOCK_ROWS // count, 1))[0]
+        )
     return footprints
 
 

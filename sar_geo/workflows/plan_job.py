@@ -17,7 +17,6 @@ from sar_geo.formats.output.staging import protect_inputs
 from sar_geo.formats.tables.headers import TARGETS
 from sar_geo.formats.tables.reader import Source
 from sar_geo.orbit.interface import Orbit
-from sar_geo.orbit.passes import reach_rad
 from sar_geo.orbit.reference_frames import EQUATORIAL_RADIUS_M
 from sar_geo.orbit.timescales import DAY, SECOND
 from sar_geo.workflows.aim import Progress, stack
@@ -62,9 +61,7 @@ class PlanJob:
     def _rate(self, orbit: Orbit) -> float:
         """Estimate from the share of the globe that the beam can sweep in a revolution."""
         position, velocity = orbit._state(np.array(orbit._span[:1]))
-        reach = reach_rad(
-            self.search.viewing.incidence_deg[1], EQUATORIAL_RADIUS_M / norm(position)
-        )
+        reach = self.search.viewing.reach.central_rad(EQUATORIAL_RADIUS_M / norm(position))
         revolutions = norm(velocity) / norm(position) / (2 * math.pi * SECOND)
         return float(np.nan_to_num(np.sin(reach) * revolutions)[0])
 

@@ -14,7 +14,7 @@ from sar_geo.base.vectors import Floats, Integers, Vectors, angle_deg, finite, q
 from sar_geo.geodesy.ellipsoid import normal_at
 from sar_geo.geometry.frame import incidence_deg
 from sar_geo.orbit.interface import Orbit
-from sar_geo.orbit.passes import NODE_STEP, PassFinder
+from sar_geo.orbit.passes import NODE_STEP, PassFinder, Reach
 from sar_geo.orbit.timescales import NO_TIME, to_utc
 from sar_geo.orbit.viewing import is_ascending, looks_right, phase_centre
 from sar_geo.workflows.frames import build_frames, in_datum, joined, orbit_columns
@@ -82,16 +82,14 @@ class Search:
         targets, parts = self.targets, []
         usable = np.flatnonzero(targets.status == Status.OK)
         points = targets.datum.to_ecef(targets.lat[usable], targets.lon[usable], targets.h[usable])
-        reach_deg = 90 if to_horizon else self.viewing.incidence_deg[1]
+        reach = Reach() if to_horizon else self.viewing.reach
         for index in orbits:
             orbit = self.orbits[index]
             in_orbit_frame = targets.datum.shift(points, orbit.datum or targets.datum)
             # Whole brackets either side give a pass near a seam the same bracket from both sides.
             span = (start // NODE_STEP - 1) * NODE_STEP, (end // NODE_STEP + 2) * NODE_STEP
             for arc in orbit._arcs(*span):
-                rows, tai = PassFinder(arc, self.viewing.squint_deg).passes(
-                    in_orbit_frame, reach_deg
-                )
+                rows, tai = PassFinder(arc, self.viewing.squint_deg).passes(in_orbit_frame, reach)
                 # Files keep microseconds, so the geometry is that of the time as it is written.
                 tai = ((tai + 500) // 1000 * 1000).clip(
                     -(-arc.start[0] // 1000) * 1000, arc.end[-1] // 1000 * 1000

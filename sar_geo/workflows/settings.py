@@ -14,6 +14,7 @@ from sar_geo.formats.sensor import read_sensor
 from sar_geo.geodesy.crs import get_crs, horizontal
 from sar_geo.geodesy.datums import Datum, get_datum
 from sar_geo.geodesy.geoid import Geoid, get_geoid
+from sar_geo.orbit.passes import Reach
 from sar_geo.terrain.dem import Dem
 
 DEFAULT_FRAME_M = 10_000.0
@@ -47,6 +48,11 @@ class Viewing:
     off_nadir_deg: tuple[float, float]
     squint_deg: float
     drop_hidden: bool
+
+    @property
+    def reach(self) -> Reach:
+        """Return the limits that bound how far from the track a target may lie."""
+        return Reach(self.incidence_deg[1], self.off_nadir_deg[1])
 
 
 def with_sensor(options: Mapping[str, Any]) -> dict[str, Any]:

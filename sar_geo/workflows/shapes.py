@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from sar_geo.base.blocks import in_blocks
+from sar_geo.base.blocks import BLOCK_ROWS, in_blocks
 from sar_geo.base.errors import warn
 from sar_geo.base.vectors import Flags, Floats, Vectors, quiet
 from sar_geo.geodesy.crs import Route, get_crs
@@ -29,7 +29,7 @@ def map_coordinates(points: Vectors, datum: Datum) -> Floats:
         lat, lon, _ = WGS84.ellipsoid.to_geodetic(datum.shift(points.swapaxes(0, 1), WGS84))
         return [np.stack([lon, lat]).T]
 
-    return in_blocks(kernel, points, rows=max(32_768 // max(points.shape[1], 1), 1))[0]
+    return in_blocks(kernel, points, rows=max(2 * BLOCK_ROWS // max(points.shape[1], 1), 1))[0]
 
 
 @contextmanager

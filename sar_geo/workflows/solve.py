@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sar_geo.base import limits
-from sar_geo.base.blocks import in_blocks
+from sar_geo.base.blocks import BLOCK_ROWS, in_blocks
 from sar_geo.base.status import Codes, Status, flag
 from sar_geo.base.vectors import (
     Flags,
@@ -75,7 +75,7 @@ def solve(shots: Columns, status: Codes, datum: Datum, imaging: Imaging) -> tupl
         return [status, *(results[name] for name in names)]
 
     # A DEM groups rays into windows and threads them itself, so it gets them all at once.
-    rows = len(status) + 1 if imaging.dem else 16_384
+    rows = len(status) + 1 if imaging.dem else BLOCK_ROWS
     status, *results = in_blocks(kernel, status, *shots.values(), rows=rows)
     return dict(zip(names, results, strict=True)), status
 

@@ -201,6 +201,19 @@ def test_a_pass_at_the_first_or_last_vector(tmp_path, seconds):
     assert abs(approach.time - EPOCH) < MICROSECOND
 
 
+@pytest.mark.parametrize("half_span_s", [25, 290])
+def test_crowds_of_points_square_to_the_velocity(tmp_path, half_span_s):
+    random = np.random.default_rng(3)
+    seconds = np.append(random.uniform(-half_span_s, half_span_s, 40_000), [-20, -10, 0, 10, 20])
+    position, velocity = orbit_o(seconds)
+    sight = np.cross(velocity, position + 3 * np.cross(position, velocity) / 7_500)
+    range_m = random.uniform(7e5, 2e6, len(seconds))
+    points = position - sight * (range_m / np.linalg.norm(sight, axis=1))[:, None]
+    approach = read_orbit(write_o(tmp_path, GRID)).closest_approach(points)
+    assert np.abs(approach.time - after(seconds)).max() < np.timedelta64(10, "ns")
+    assert np.abs(approach.range_m - range_m).max() < ONE_MICROMETRE
+
+
 def test_closest_approach_takes_the_nearest_of_many_passes(tmp_path):
     orbit = read_orbit(write_o(tmp_path, range(-30_000, 30_001, 30)))
     points = ecef([0.7654565, 50, np.nan, -89], [3.6233129, 100, 0, 10]).reshape(2, 2, 3)

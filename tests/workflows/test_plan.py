@@ -82,6 +82,17 @@ def test_limits_and_the_reason_given(o, options, reason):
     assert list(frames.columns) == list(first_pass(T, o).columns)
 
 
+@pytest.mark.parametrize("most_deg", [5, 30, 55, 64.2, 80])
+@pytest.mark.parametrize("squint", [0, -3])
+def test_an_off_nadir_limit_only_filters(o, most_deg, squint):
+    random = np.random.default_rng(4)
+    places = random.uniform([-50, -40, -400], [60, 40, 8_000], (3_000, 3))
+    targets = pd.DataFrame(places, columns=["lat", "lon", "h"])
+    every = plan(targets, o, incidence=(0, 90), squint=squint)
+    limited = plan(targets, o, incidence=(0, 90), squint=squint, off_nadir=(0, most_deg))
+    assert limited.frame_id.tolist() == every.frame_id[every.gamma_deg <= most_deg].tolist() != []
+
+
 def test_the_antipode_is_not_seen(o):
     assert first_pass(T.assign(lat=-T.lat, lon=T.lon - 180), o, incidence=(0, 90)).empty
 
