@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from sar_geo.base.errors import SarGeoError
 from sar_geo.formats.documents import parse_settings
 from sar_geo.formats.text import decode, read_bytes
 
@@ -14,4 +15,6 @@ _KEYS = (
 def read_sensor(path: str | Path) -> dict[str, Any]:
     """Return the settings of a sensor file, as written."""
     settings = parse_settings(decode(read_bytes(Path(path)), str(path)), str(path), _KEYS.split())
+    if not settings:
+        raise SarGeoError(f'{path}: sets nothing; write lines like frame = "10x20km"')
     return {"orbit_dir" if key == "pass" else key: value for key, value in settings.items()}

@@ -310,3 +310,14 @@ def test_a_short_row_is_reported(tmp_path):
         aim(path)
     with caveats_ignored():
         assert list(aim(path).status) == ["ok", "missing_input"]
+
+
+def test_a_feature_that_gdal_would_pass_over_is_an_error(tmp_path):
+    text = (DATA / "areas.geojson").read_text().replace('"Feature"', '"FEATURE"', 1)
+    with pytest.raises(SarGeoError, match="only 1 of its 2 features"):
+        plan(save(tmp_path, "a.geojson", text), DATA / "orbit.toml")
+
+
+def test_an_empty_sensor_file_is_an_error(tmp_path):
+    with pytest.raises(SarGeoError, match="sets nothing"):
+        aim(DATA / "shots.csv", sensor=save(tmp_path, "s.toml", "\n"))

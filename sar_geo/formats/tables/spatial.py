@@ -134,6 +134,13 @@ def read_vector(
         if driver == "ESRI Shapefile" and encoding:
             options["encoding"] = encoding
         info = pyogrio.read_info(source, layer=layer, force_feature_count=True, **options)
+    listed = document.get("features") if syntax == "json" and isinstance(document, dict) else None
+    if isinstance(listed, list) and len(listed) != info["features"]:
+        # GDAL passes over what it does not take for a feature.
+        raise SarGeoError(
+            f"{label}: only {info['features']} of its {len(listed)} features can be read; "
+            'each needs "type": "Feature"'
+        )
     crs, kml = get_crs(info["crs"]) if info["crs"] else None, "KML" in driver
     fields = [str(f) for f in info["fields"] if not (kml and f in _KML_FIELDS.split())]
     limits.enforce(len(fields), limits.COLUMNS, f"{label}: columns", "keep those you need")
