@@ -11,7 +11,7 @@ from rasterio.windows import Window
 from benchmarks import inputs
 from benchmarks.measure import SAR_GEO, agree, child, rate, target
 
-COUNT, CELLS, CELLS_A_DEGREE, STRIP = 20_000, 72_000, 3_600, 256
+COUNT, CELLS, CELLS_A_DEGREE, STRIP = 2_000, 72_000, 3_600, 256
 # The ground rises eastwards by a metre a cell and falls again, every half degree.
 profile = np.abs(np.arange(CELLS) % 1_800 - 900).astype(np.int16)
 

@@ -40,7 +40,7 @@ for what, small, large in (
     ("days", plan(5_000, 7), plan(5_000, 70)),
     ("shots", aim(100_000), aim(1_000_000)),
 ):
-    (small_s, _), (large_s, _) = race(3, small, large, keep=False)
+    (small_s, _), (large_s, _) = race(5, small, large, keep=False)
     (small_rows, small_peak), (large_rows, large_peak) = rows_and_peak(small), rows_and_peak(large)
     print(f"{small_rows:,} rows in {small_s:.2f} s; {large_rows:,} in {large_s:.2f} s")
     agree("rows, off ten times as many", abs(large_rows / small_rows / 10 - 1) * 100, 2, "%")

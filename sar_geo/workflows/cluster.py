@@ -4,12 +4,16 @@ Tasks are pure, so Dask simply runs again those of a worker that dies. Workers s
 Parquet back, and only the client writes: no file system need be shared, except for a DEM.
 """
 
+import ctypes
 import logging
+import os
+import platform
 import warnings
 from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cache
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -55,7 +59,17 @@ def _encode(frames: gpd.GeoDataFrame, layer: str | None) -> Any:
     return sink.getvalue()
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Give glibc its usual thresholds. Dask lowers them, and NumPy's work then takes far longer."""
+    if "MALLOC_TRIM_THRESHOLD_" in os.environ and platform.libc_ver()[0] == "glibc":
+        trim_threshold, mmap_threshold = -1, -3
+        ctypes.CDLL(None).mallopt(trim_threshold, 64 * 2**20)
+        ctypes.CDLL(None).mallopt(mmap_threshold, 32 * 2**20)
+
+
 def _work(search: Search, orbit: int, span: tuple[int, int], layer: str | None) -> _Part:
+    _keep_freed_memory()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SarGeoWarning)
         passes = search.opportunities(range(orbit, orbit + 1), *span)

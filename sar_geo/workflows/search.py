@@ -1,6 +1,7 @@
 """Opportunities of some satellites over some targets in a span: the unit of work of a plan."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
@@ -69,6 +70,10 @@ class Search:
     viewing: Viewing
     imaging: Imaging
 
+    @cached_property
+    def _normals(self) -> Vectors:
+        return normal_at(self.targets.lat, self.targets.lon)
+
     def for_targets(self, rows: Integers) -> "Search":
         """Return the same search over some of the targets."""
         settings = {name: values[rows] for name, values in self.settings.items()}
@@ -108,7 +113,7 @@ class Search:
         if "lever_x" in self.settings:
             antenna = phase_centre(position, velocity, take(xyz(self.settings, "lever_"), rows))
         sight = points - antenna
-        incidence = incidence_deg(sight, take(normal_at(targets.lat, targets.lon), rows))
+        incidence = incidence_deg(sight, take(self._normals, rows))
 
         def within(angle: Floats, limits: tuple[float, float]) -> np.ndarray:
             return (angle >= limits[0]) & (angle <= limits[1])

@@ -23,10 +23,6 @@ _STYLE_TABLE = """CREATE TABLE IF NOT EXISTS layer_styles (
 
 def write_geopackage(path: Path, layers: Sequence[Layer], existing: Path) -> None:
     """Write layers to `path`, starting from the content of `existing` if that is a GeoPackage."""
-    import pyogrio
-
-    # GDAL would otherwise build a spatial index with up to a tenth of the machine's memory.
-    pyogrio.set_gdal_config_options({"OGR_GPKG_MAX_RAM_USAGE_RTREE": 200 * 2**20})
     try:
         if _is_sqlite(existing):
             _copy(existing, path)
@@ -95,6 +91,12 @@ def _remove_ours(path: Path, names: list[str], existing: Path) -> None:
 
 
 def _write_layer(path: Path, layer: Layer) -> str | None:
+    import pyogrio
+
+    # GDAL would build the spatial index with up to a tenth of the machine's memory. Past this
+    # much it goes on slowly, on disk. Points are the most numerous, and leave the most room.
+    memory = (750 if layer.shape == "Point" else 200) * 2**20
+    pyogrio.set_gdal_config_options({"OGR_GPKG_MAX_RAM_USAGE_RTREE": memory})
     stream = open_stream(layer)
     names = distinct_names(stream.schema.names, "a GeoPackage")
     write_with_gdal(
