@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
@@ -84,6 +85,9 @@ def values(
     given, lookup = parameters.get(name), (parameters, name, context)
     if kind == "switch":
         return [""] if algorithm.parameterAsBoolean(*lookup) else []
+    if isinstance(given, QgsProcessingOutputLayerDefinition):
+        # Batch mode wraps even an output that is left empty.
+        given = given.sink.valueAsString(context.expressionContext())[0]
     if name == "OUTPUT" and not given:
         return [
             QgsProcessingUtils.generateTempFilename(

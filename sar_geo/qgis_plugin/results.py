@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -47,6 +48,8 @@ def main_source(path: str) -> str:
 
 def apply_style(layer: Any, name: str) -> None:
     """Give a layer the style that its file carries, or else ours for that kind of layer."""
+    if not isinstance(layer, QgsVectorLayer):
+        return
     styles = json.loads((HERE / "styles.json").read_text("utf-8"))
     if not layer.loadDefaultStyle()[1] and name in styles and "frame_id" in layer.fields().names():
         document = QDomDocument()

@@ -162,6 +162,25 @@ def loaded_results(folder, name):
     return {layer.name(): describe(layer) for layer in project.layerTreeRoot().layerOrder()}
 
 
+def loaded_image(folder, image, frames):
+    project = core.QgsProject.instance()
+    output = core.QgsProcessingOutputLayerDefinition(str(folder / "placed.tif"), project)
+    run = as_task("georef", {"INPUT": image, "FRAMES": frames, "ID": "on target", "OUTPUT": output})
+    return [[layer.name() for layer in project.mapLayers().values()], run["log"]]
+
+
+def batch_row(folder):
+    """Pass what batch mode does: empty text and wrapped outputs for all that is left blank."""
+    project, wrapped = core.QgsProject.instance(), core.QgsProcessingOutputLayerDefinition
+    row = {
+        parameter.name(): wrapped("", project) if parameter.isDestination() else ""
+        for parameter in algorithm("plan").parameterDefinitions()
+        if parameter.isDestination() or parameter.type() in ("string", "file")
+    }
+    run = as_task("plan", {**row, **PLAN, "OUTPUT": wrapped(str(folder / "row.gpkg"), project)})
+    return [run["ok"], ids(str(folder / "row.gpkg")), "not correctly generated" in run["log"]]
+
+
 def model(folder):
     """Chain plan into aim, as the model designer does."""
     import processing

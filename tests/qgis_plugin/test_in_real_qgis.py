@@ -193,6 +193,17 @@ def test_results_load_styled(in_qgis, name, layers):
     assert all(list(layer["legend"]) == ["ascending", "descending"] for layer in seen.values())
 
 
+def test_a_placed_image_loads_without_complaint(in_qgis, tmp_path):
+    image = write_raster(tmp_path / "radar.tif", np.ones((4, 4), np.uint8), 5, 5, 1, crs=None)
+    sar_geo.write(sar_geo.aim(DATA / "shots.csv"), tmp_path / "frames.gpkg")
+    names, log = in_qgis("loaded_image", image, tmp_path / "frames.gpkg")
+    assert (names, "not correctly generated" in log) == (["placed"], False)
+
+
+def test_a_row_of_batch_mode(in_qgis):
+    assert in_qgis("batch_row") == [True, sorted(pd.read_csv(DATA / "targets.csv").id), False]
+
+
 def test_a_model_chains_plan_into_aim(in_qgis):
     assert in_qgis("model") == sorted(pd.read_csv(DATA / "targets.csv").id)
 
