@@ -37,4 +37,4 @@ def budget(
     console.deliver(Layer("budget", None, [table]), output)
     if plot:
         console.say(f"plot written to {plot}")
-    console.conclude(Counter(table["status"]), ("row",), output, strict)
+    console.conclude(Counter(table["status"]), ("case",), output, strict)

@@ -1,5 +1,6 @@
 """What the user sees: tables on standard output, messages and progress on standard error."""
 
+import io
 import os
 import sys
 import time
@@ -72,8 +73,13 @@ def emit(layer: Any) -> None:
     if not sys.stdout.isatty():
         from sar_geo.formats.output.delimited import stream_csv
 
-        stream_csv(sys.stdout.buffer, layer)
-        sys.stdout.buffer.flush()
+        if isinstance(sys.stdout.buffer, io.RawIOBase):
+            # Under PYTHONUNBUFFERED, a write to a full disk would stop short in silence.
+            with open(sys.stdout.fileno(), "wb", closefd=False) as buffered:
+                stream_csv(buffered, layer)
+        else:
+            stream_csv(sys.stdout.buffer, layer)
+            sys.stdout.buffer.flush()
         return
     top, rows = None, 0
     for chunk in layer.chunks:

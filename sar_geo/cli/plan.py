@@ -152,7 +152,8 @@ def _report(job: Any, table: Any) -> None:
         console.show_table(shown, sys.stderr)
     if len(table) > console.MOST_ROWS:
         console.say(
-            f"… and {len(table) - console.MOST_ROWS:,} more targets; --summary FILE lists them all"
+            f"… and {len(table) - console.MOST_ROWS:,} more targets, with at least as many "
+            "opportunities; --summary FILE lists them all"
         )
     for reason, count in table["excluded"].value_counts().items():
         console.say(

@@ -167,6 +167,21 @@ def test_a_read_only_folder(tmp_path, monkeypatch):
         sar_geo.write(sar_geo.aim(DATA / "shots.csv"), tmp_path / "a.gpkg")
 
 
+@posix
+def test_unbuffered_output_is_not_cut_short_in_silence(tmp_path):
+    import resource
+
+    with open(tmp_path / "a.csv", "wb") as file:
+        result = subprocess.run(
+            [sys.executable, "-u", *COMMAND[1:], *PLAN],
+            stdout=file,
+            stderr=subprocess.PIPE,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (16_000, 16_000)),
+            check=False,
+        )
+    assert (result.returncode, result.stderr.count(b"\n")) == (2, 1)
+
+
 def test_a_closed_pipe_is_silent(many_shots):
     with subprocess.Popen(
         [*COMMAND, "aim", many_shots], stdout=subprocess.PIPE, stderr=subprocess.PIPE

@@ -49,6 +49,10 @@ def write_with_gdal(
             raise OSError("not all rows reached the file; is the disk full?")
     except (DataLayerError, DataSourceError, RuntimeError) as error:
         if failure is None:
-            raise OSError(str(error).rpartition("failed: ")[2].partition("\n")[0]) from None
+            reason = str(error).rpartition("failed: ")[2].partition("\n")[0]
+            # SQLite ends the transaction itself when the disk fails, and GDAL reports only that.
+            if "No space left" in reason or "no transaction is active" in reason:
+                reason = "the disk is full or failing"
+            raise OSError(reason) from None
     if failure is not None:
         raise failure
