@@ -21,6 +21,7 @@ _MARKS = (
 _CYRILLIC_PAGES = {"cp1251": "Windows-1251", "koi8_r": "KOI8-R", "cp866": "DOS-866"}
 _COMMON_RUSSIAN = set("оеаинтсрвлкмдп")
 _BLOCK = 2**22
+_GZIP = b"\x1f\x8b"
 
 
 def open_input(path: Path, most_bytes: int) -> BufferedReader:
@@ -36,7 +37,7 @@ def read_bytes(path: Path) -> bytes:
     """Return a whole document, unpacked if it is gzipped."""
     with open_input(path, limits.DOCUMENT_BYTES) as file:
         most = limits.DOCUMENT_BYTES
-        if file.peek(2)[:2] == b"\x1f\x8b":
+        if file.peek(2)[:2] == _GZIP:
             most = min(most, limits.ZIP_RATIO * path.stat().st_size + 2**24)
             try:
                 data = gzip.GzipFile(fileobj=file).read(most + 1)
@@ -61,6 +62,8 @@ def decode(data: bytes, label: str, encoding: str | None = None) -> str:
 def detect_encoding(file: BinaryIO, label: str, given: str | None = None) -> str:
     """Return an encoding in which the whole file decodes, and warn if it is a guess."""
     head = file.read(4096)
+    if head.startswith(_GZIP):
+        raise SarGeoError(f"{label}: is gzipped; unpack it first")
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), given)
     if encoding is None and head.count(0) > len(head) / 8:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"

@@ -1,4 +1,5 @@
 import datetime as dt
+import gzip
 import io
 import zipfile
 
@@ -321,3 +322,8 @@ def test_a_feature_that_gdal_would_pass_over_is_an_error(tmp_path):
 def test_an_empty_sensor_file_is_an_error(tmp_path):
     with pytest.raises(SarGeoError, match="sets nothing"):
         aim(DATA / "shots.csv", sensor=save(tmp_path, "s.toml", "\n"))
+
+
+def test_a_gzipped_table_is_named_as_such(tmp_path):
+    with pytest.raises(SarGeoError, match="gzipped; unpack"):
+        aim(save(tmp_path, "a.csv.gz", gzip.compress((DATA / "shots.csv").read_bytes())))
