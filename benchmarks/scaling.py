@@ -26,6 +26,12 @@ def aim(shots: int) -> Callable[[], Any]:
     return partial(sar_geo.aim, inputs.shots(shots), datum="WGS84", sd_beta=0.001, sd_gamma=0.002)
 
 
+def repeat(job: Callable[[], Any], times: int) -> None:
+    """Run a job, and free its result, so many times."""
+    for _ in range(times):
+        job()
+
+
 def rows_and_peak(job: Callable[[], Any]) -> tuple[int, int]:
     """Return a job's rows, and the most that Python and NumPy allocate for it."""
     gc.collect()
@@ -40,7 +46,9 @@ for what, small, large in (
     ("days", plan(5_000, 7), plan(5_000, 70)),
     ("shots", aim(100_000), aim(1_000_000)),
 ):
-    (small_s, _), (large_s, _) = race(5, small, large, keep=False)
+    # Ten small runs count as one, or the best of them would only catch the machine's quiet moments.
+    (ten_s, _), (large_s, _) = race(5, partial(repeat, small, 10), partial(repeat, large, 1))
+    small_s = ten_s / 10
     (small_rows, small_peak), (large_rows, large_peak) = rows_and_peak(small), rows_and_peak(large)
     print(f"{small_rows:,} rows in {small_s:.2f} s; {large_rows:,} in {large_s:.2f} s")
     agree("rows, off ten times as many", abs(large_rows / small_rows / 10 - 1) * 100, 2, "%")
