@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sar_geo.base.blocks import in_blocks, product
-from sar_geo.base.vectors import Floats, Integers, Vectors, dot, norm, quiet, take, unit
+from sar_geo.base.vectors import Flags, Floats, Integers, Vectors, dot, norm, quiet, take, unit
 from sar_geo.orbit.arcs import POINTS, Arc, evaluate
 from sar_geo.orbit.timescales import NO_TIME, SECOND, Times, to_utc
 
@@ -65,7 +65,7 @@ class PassFinder:
             hit = np.flatnonzero((before > 0) & (after <= 0))
             tai = np.full(len(rows), NO_TIME)
             guess = self._guess(bracket[hit], before[hit], after[hit])
-            tai[hit], _ = self._solve(take(candidates, hit), bracket[hit], guess)
+            tai[hit] = self._solve(take(candidates, hit), bracket[hit], guess)
             return [tai]
 
         (tai,) = in_blocks(kernel, rows, bracket)
@@ -80,13 +80,21 @@ class PassFinder:
         bracket = found // len(points)
         rows = found - bracket * len(points)
         tai = self._guess(bracket, doppler.take(found), doppler[1:].take(found))
-        range_m = np.full(len(rows), np.nan)
+        range_m, settled = np.empty(len(rows)), np.zeros(len(rows), bool)
         # Crowds round differently, so `passes`, which must repeat exactly in parts, has none.
         for crowd, piece in self.arc.crowds(tai):
-            tai[crowd], range_m[crowd] = self._newton(take(points, rows[crowd]), tai[crowd], piece)
-        rest = np.flatnonzero(np.isnan(range_m))
-        tai[rest], range_m[rest] = self._solve(take(points, rows[rest]), bracket[rest], tai[rest])
+            passing = take(points, rows[crowd])
+            solved, settled[crowd] = self._newton(passing, tai[crowd], piece)
+            tai[crowd], range_m[crowd] = solved, self._range_m(passing, solved, piece)
+        rest = np.flatnonzero(~settled)
+        passing = take(points, rows[rest])
+        solved = self._solve(passing, bracket[rest], tai[rest])
+        tai[rest], range_m[rest] = solved, self._range_m(passing, solved, self.arc.piece_at(solved))
         return rows, tai, range_m
+
+    def _range_m(self, points: Vectors, tai: Integers, piece: Integers | int) -> Floats:
+        seconds = (tai - self.arc.middle.take(piece)) / SECOND
+        return norm(evaluate(self.arc.position, piece, seconds) - points)
 
     @cached_property
     def _nodes(self) -> tuple[Integers, Vectors, Vectors, Floats]:
@@ -141,19 +149,19 @@ class PassFinder:
         into = before / (before - after) * np.diff(nodes).take(bracket)
         return nodes.take(bracket) + into.astype(np.int64)
 
-    def _solve(self, points: Vectors, bracket: Integers, tai: Integers) -> tuple[Integers, Floats]:
-        """Move guesses to the roots, by Newton's method or else a safe one, and add the ranges."""
+    def _solve(self, points: Vectors, bracket: Integers, tai: Integers) -> Integers:
+        """Move guesses to the roots: by Newton's method, or a safe one where that fails."""
         start, end = self._nodes[0].take(bracket), self._nodes[0][1:].take(bracket)
-        rows, range_m = np.arange(len(tai)), np.empty(len(tai))
+        rows = np.arange(len(tai))
         for _ in range(0 if self.squint_deg else 5):
             if len(rows):
                 guess = tai[rows].clip(start[rows], end[rows])
                 piece = self.arc.piece_at(guess)
-                tai[rows], range_m[rows] = self._newton(take(points, rows), guess, piece)
-                rows = rows[np.isnan(range_m[rows])]
+                tai[rows], settled = self._newton(take(points, rows), guess, piece)
+                rows = rows[~settled]
         if len(rows):
-            tai[rows], range_m[rows] = self._bracketed(take(points, rows), start[rows], end[rows])
-        return tai, range_m
+            tai[rows] = self._bracketed(take(points, rows), start[rows], end[rows])
+        return tai
 
     @cached_property
     def _doppler_series(self) -> Floats:
@@ -169,8 +177,8 @@ class PassFinder:
 
     def _newton(
         self, points: Vectors, tai: Integers, piece: Integers | int
-    ) -> tuple[Integers, Floats]:
-        """Take two steps on a piece. Return instants, and ranges where they settled on it."""
+    ) -> tuple[Integers, Flags]:
+        """Take two steps on the piece that holds each guess, and tell which have settled there."""
         if isinstance(piece, int):
             series = product(self._doppler_series[:, :3, piece].copy(), points.T)
             series -= self._doppler_series[:, 3:, piece]
@@ -192,13 +200,9 @@ class PassFinder:
             step = value / slope
             seconds -= step
         settled = (np.abs(step) < _SETTLED_S) & (slope < 0) & (seconds >= first) & (seconds <= last)
-        range_m = norm(evaluate(self.arc.position, piece, seconds) - points)
-        range_m[~settled] = np.nan
-        return middle + np.rint(seconds * SECOND).astype(np.int64), range_m
+        return middle + np.rint(seconds * SECOND).astype(np.int64), settled
 
-    def _bracketed(
-        self, points: Vectors, start: Integers, end: Integers
-    ) -> tuple[Integers, Floats]:
+    def _bracketed(self, points: Vectors, start: Integers, end: Integers) -> Integers:
         """Bisect to the nanosecond. This serves squints, jumps, arcs' ends and far orbits."""
         for _ in range(int((end - start).max()).bit_length()):
             middle = start + (end - start + 1) // 2
@@ -206,7 +210,7 @@ class PassFinder:
             sight = points - position
             ahead = dot(sight, velocity) > self._squint_term(sight, velocity)
             start, end = np.where(ahead, middle, start), np.where(ahead, end, middle)
-        return end, norm(points - self.arc.state(end)[0])
+        return end
 
 
 def nearest_pass(arcs: list[Arc], points: Vectors, start: int, end: int) -> tuple[Times, Floats]:

@@ -86,7 +86,8 @@ def load_styled(context: Any, path: str, layer_name: str) -> None:
         return
     wanted = context.layersToLoadOnCompletion()
     asked = wanted.pop(path)
-    ours = [name for name in _OUR_LAYERS.split() if name in tables(path)]
+    present = tables(path)
+    ours = [name for name in _OUR_LAYERS.split() if name in present]
     sources = {f"{path}|layername={name}": name for name in ours} or {path: layer_name}
     loaded: dict[str, int] = {}
     for order, (source, name) in enumerate(reversed(sources.items())):

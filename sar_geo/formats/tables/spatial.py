@@ -127,8 +127,10 @@ def read_vector(
             source = text.encode()
     with _reading(label), warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
-        names = [name for name, _ in pyogrio.list_layers(source)]
-        layer = None if syntax == "json" else _choose_layer(names, layer, label)
+        if syntax == "json":
+            layer = None
+        else:
+            layer = _choose_layer([name for name, _ in pyogrio.list_layers(source)], layer, label)
         driver = pyogrio.read_info(source, layer=layer)["driver"]
         options: dict[str, Any] = {"DATE_AS_STRING": "YES"} if driver == "GeoJSON" else {}
         if driver == "ESRI Shapefile" and encoding:
