@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from support import DATA, plan
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -15,6 +16,11 @@ def reference():
     if not folder:
         pytest.skip("SAR_GEO_REFERENCE_DATA does not name the folder of real satellite products")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="module")
+def planned():
+    return plan(DATA / "targets.csv", DATA / "orbit.toml", sensor=DATA / "sensor.toml")
 
 
 @pytest.hookimpl(wrapper=True)

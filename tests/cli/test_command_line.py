@@ -24,6 +24,12 @@ def many_shots(tmp_path_factory):
     return path
 
 
+def cap_file_size():
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_FSIZE, (16_000, 16_000))
+
+
 def contents(folder):
     return {file.name: file.read_bytes() for file in folder.iterdir()}
 
@@ -143,15 +149,13 @@ def test_a_terminal_gets_a_table_and_a_progress_bar(many_shots):
 @posix
 @pytest.mark.parametrize("suffix", [*FORMATS, "html"])
 def test_a_full_disk(tmp_path, suffix):
-    import resource
-
     sar_geo.write(sar_geo.aim(DATA / "shots.csv"), tmp_path / f"a.{suffix}")
     before = contents(tmp_path)
     result = run(
         *PLAN,
         "-o",
         tmp_path / f"a.{suffix}",
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (16_000, 16_000)),
+        preexec_fn=cap_file_size,
     )
     assert_one_line_error(result, "cannot be written")
     assert contents(tmp_path) == before
@@ -169,14 +173,12 @@ def test_a_read_only_folder(tmp_path, monkeypatch):
 
 @posix
 def test_unbuffered_output_is_not_cut_short_in_silence(tmp_path):
-    import resource
-
     with open(tmp_path / "a.csv", "wb") as file:
         result = subprocess.run(
             [sys.executable, "-u", *COMMAND[1:], *PLAN],
             stdout=file,
             stderr=subprocess.PIPE,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (16_000, 16_000)),
+            preexec_fn=cap_file_size,
             check=False,
         )
     assert (result.returncode, result.stderr.count(b"\n")) == (2, 1)

@@ -28,11 +28,6 @@ def frames():
     return aim(shots, sd_beta=0.001, datum="PZ-90")
 
 
-@pytest.fixture(scope="module")
-def planned():
-    return plan(DATA / "targets.csv", DATA / "orbit.toml", sensor=DATA / "sensor.toml")
-
-
 def read_back(path, **options):
     if path.suffix == ".parquet":  # The GDAL in pyogrio's wheels has no Parquet driver.
         return gpd.read_parquet(path)

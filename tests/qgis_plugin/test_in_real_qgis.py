@@ -28,11 +28,6 @@ def qgis_process(environment, name, **parameters):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-@pytest.fixture(scope="module")
-def planned():
-    return plan(DATA / "targets.csv", DATA / "orbit.toml", sensor=DATA / "sensor.toml")
-
-
 @pytest.mark.parametrize(
     ("name", "source", "options"),
     [
