@@ -1,7 +1,7 @@
 """Pointing geometry of a spaceborne synthetic-aperture radar.
 
-These names, and those in the `__all__` of `geodesy`, `geometry`, `orbit` and `terrain`, are the
-public interface. They load on first use, so that importing the package costs nothing.
+These names, and those in the `__all__` of `geodesy`, `geometry`, `orbit`, `radar` and `terrain`,
+are the public interface. They load on first use, so that importing the package costs nothing.
 """
 
 from importlib import import_module
@@ -78,7 +78,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
-    if name in ("geodesy", "geometry", "orbit", "terrain"):
+    if name in ("geodesy", "geometry", "orbit", "radar", "terrain"):
         return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -85,7 +85,7 @@ def test_the_manual_names_every_option_and_no_other():
 
 def test_every_column_status_and_public_name_is_described():
     assert {*TITLES, *status.NAMES} <= set(re.findall(r"`(\w+)`", TEXT["columns"]))
-    for package in ("", ".geodesy", ".geometry", ".orbit", ".terrain"):
+    for package in ("", ".geodesy", ".geometry", ".orbit", ".radar", ".terrain"):
         public = importlib.import_module(f"sar_geo{package}").__all__
         assert set(public) <= set(re.findall(r"`(\w+)`", TEXT["python"]))
 

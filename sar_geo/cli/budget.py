@@ -11,7 +11,8 @@ def budget(options: BudgetOptions, destination: TableOutput, ending: Exit) -> No
     """Find the pointing accuracy that a ground tolerance needs.
 
     For each β and γ, gives the metres on the ground per radian of error (sqrt_rho), and the
-    largest one-sigma errors of β and γ in degrees (max_sd_b, max_sd_g).
+    largest one-sigma errors of β and γ in degrees (max_sd_b, max_sd_g). --attitude adds those of
+    roll, pitch and yaw (max_sd_r, max_sd_p, max_sd_y).
     """
     from sar_geo.formats.output.layer import Layer
     from sar_geo.jobs.budget import run_budget

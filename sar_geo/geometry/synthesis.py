@@ -101,14 +101,29 @@ def beam_angles(direction_scs: ArrayLike) -> tuple[Floats, Floats]:
     return beta * describable, gamma * describable
 
 
-@quiet
 def boresight(quaternion: ArrayLike) -> Vectors:
     """Return the antenna's +Z axis in ECEF.
 
     The quaternion has shape (..., 4), is scalar-first, and takes ECEF vectors to the antenna
     frame. One whose length is not 1 within 0.001 gives NaN.
     """
+    return quaternion_axes(quaternion)[2]
+
+
+@quiet
+def quaternion_axes(quaternion: ArrayLike) -> tuple[Vectors, Vectors, Vectors]:
+    """Return all three axes, for quaternions as `boresight` takes them."""
     w, x, y, z = np.moveaxis(vectors(quaternion, "quaternion", 4), -1, 0)
     square = w * w + x * x + y * y + z * z
-    axis = join(2 * (x * z - w * y), 2 * (y * z + w * x), w * w - x * x - y * y + z * z)
-    return scale(axis, np.where(abs(square - 1) < 2 * _QUATERNION_SLACK, 1 / square, np.nan))
+    factor = np.where(abs(square - 1) < 2 * _QUATERNION_SLACK, 1 / square, np.nan)
+
+    def axis(a: Floats, b: Floats, c: Floats) -> list[Floats]:
+        """Return the axis of the part c, along those of a, b and c in their cyclic order."""
+        return [2 * (a * c - w * b), 2 * (b * c + w * a), w * w - a * a - b * b + c * c]
+
+    (xy, xz, xx), (yz, yx, yy) = axis(y, z, x), axis(z, x, y)
+    return (
+        scale(join(xx, xy, xz), factor),
+        scale(join(yx, yy, yz), factor),
+        scale(join(*axis(x, y, z)), factor),
+    )

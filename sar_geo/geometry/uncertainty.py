@@ -1,5 +1,6 @@
 """How errors of pointing, position and height move the aim point on the ground."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
@@ -49,6 +50,18 @@ class Sensitivity:
         return np.stack(rows, axis=-2) ** 2
 
 
+def ground_gradients(
+    beam: Vectors, normal: ArrayLike, surface_normal: ArrayLike | None
+) -> tuple[Vectors, Vectors, Floats]:
+    """Return the aim point's motion in u and in v by a shift of the ray, and in u by height."""
+    up = vectors(normal, "normal")
+    surface = up if surface_normal is None else vectors(surface_normal, "surface_normal")
+    axes = ground_axes(beam, up)
+    # A shift d of the ray moves its hit by d − l ⟨m, d⟩ / ⟨m, l⟩, and l is square to τv.
+    slide = dot(beam, axes.range) / dot(beam, surface)
+    return axes.range - scale(surface, slide), axes.azimuth, slide * dot(surface, up)
+
+
 @quiet
 def sensitivity(
     beam_scs: ArrayLike,
@@ -62,24 +75,20 @@ def sensitivity(
     A beam in the x–z plane has no derivative by its angles, and gives NaN or infinity for them.
     """
     beam, normal = vectors(beam_scs, "beam_scs"), vectors(normal_scs, "normal_scs")
-    surface = normal if surface_normal_scs is None else vectors(surface_normal_scs)
-    axes = ground_axes(beam, normal)
+    along_u, along_v, u_per_height = ground_gradients(beam, normal, surface_normal_scs)
     cos_beta, q, minus_cos_gamma = split(beam)
     sin_beta = np.sqrt(q * q + minus_cos_gamma * minus_cos_gamma)
     sin_gamma = np.sqrt(q * q + cos_beta * cos_beta)
     per_beta = scale(join(-1.0, cos_beta / q, 0.0), sin_beta * range_m)
     per_gamma = scale(join(0.0, -minus_cos_gamma / q, 1.0), sin_gamma * range_m)
-    # A shift d of the ray moves its hit by d − l ⟨m, d⟩ / ⟨m, l⟩, and l is square to τv.
-    slide = dot(beam, axes.range) / dot(beam, surface)
-    along_u = axes.range - scale(surface, slide)
     return Sensitivity(
         u_per_beta=dot(along_u, per_beta),
         u_per_gamma=dot(along_u, per_gamma),
-        v_per_beta=dot(axes.azimuth, per_beta),
-        v_per_gamma=dot(axes.azimuth, per_gamma),
+        v_per_beta=dot(along_v, per_beta),
+        v_per_gamma=dot(along_v, per_gamma),
         u_per_position=along_u,
-        v_per_position=axes.azimuth,
-        u_per_height=slide * dot(surface, normal),
+        v_per_position=along_v,
+        u_per_height=u_per_height,
     )
 
 
@@ -124,8 +133,14 @@ class GroundCovariance:
 
 
 @quiet
-def ground_covariance(jacobian: Sensitivity, errors: Uncertainty) -> GroundCovariance:
-    """Return J Σ Jᵀ, with every cross term."""
+def ground_covariance(
+    jacobian: Sensitivity, errors: Uncertainty, shifts: Iterable[tuple[Floats, Floats]] = ()
+) -> GroundCovariance:
+    """Return J Σ Jᵀ, with every cross term.
+
+    `shifts` are further errors, independent of these and of each other: for each, the metres in u
+    and in v that one sigma of it moves the aim point by.
+    """
 
     def moved(per_radian: Floats, sd_deg: ArrayLike) -> Floats:
         # An angle with no error adds none, even where its derivative is infinite.
@@ -145,6 +160,8 @@ def ground_covariance(jacobian: Sensitivity, errors: Uncertainty) -> GroundCovar
     uu = uu + (jacobian.u_per_height * floats(errors.sd_height_m)) ** 2
     vv = angles(v_beta, v_gamma, v_beta, v_gamma) + position_variance
     uv = angles(u_beta, u_gamma, v_beta, v_gamma) + position_variance * dot(u_position, v_position)
+    for u, v in shifts:
+        uu, vv, uv = uu + u * u, vv + v * v, uv + u * v
     sd_u, sd_v = np.sqrt(np.maximum(uu, 0)), np.sqrt(np.maximum(vv, 0))
     product = sd_u * sd_v
     return GroundCovariance(

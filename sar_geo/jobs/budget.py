@@ -22,13 +22,16 @@ def budget(
     beta_deg: Quantities = 90,
     sigmas: float = 3,
     datum: str = "PZ-90.11",
+    attitude: bool = False,
     plot: str | Path | None = None,
 ) -> pd.DataFrame:
     """Return the ρ coefficients, and the largest σβ and σγ that keep within a ground tolerance.
 
     There is a row for each β and γ, with the antenna over the equator, looking east at h = 0.
     `max_sd_b` holds the azimuth error, and `max_sd_g` the range error, to the tolerance at
-    `sigmas`, each on its own. `plot` also draws them against γ, as .png, .svg or .pdf.
+    `sigmas`, each on its own. `attitude` adds `max_sd_r`, `max_sd_p` and `max_sd_y`, which each
+    hold the distance that roll, pitch or yaw moves the aim point. `plot` also draws them against
+    γ, as .png, .svg or .pdf.
     """
     return run_budget(
         BudgetOptions(
@@ -38,6 +41,7 @@ def budget(
             tolerance_m=tolerance_m,
             sigmas=sigmas,
             datum=datum,
+            attitude=attitude,
             plot=plot,
         )
     )
@@ -56,7 +60,7 @@ def run_budget(options: BudgetOptions) -> pd.DataFrame:
         )
     betas, gammas = angles_deg(options.beta_deg, "beta"), angles_deg(options.gamma_deg, "gamma")
     datum = get_datum(options.datum)
-    table = pointing_limits(altitude, betas, gammas, tolerance / sigmas, datum)
+    table = pointing_limits(altitude, betas, gammas, tolerance / sigmas, datum, options.attitude)
     if options.plot is not None:
         from sar_geo.formats.output.budget_plot import plot_limits
 
@@ -66,7 +70,7 @@ def run_budget(options: BudgetOptions) -> pd.DataFrame:
                 "no beam of these angles meets the Earth, so there is nothing to plot"
             )
         sweep = np.linspace(max(reached.min() - 10, 0.5), reached.max() + 3, 200)
-        curve = pointing_limits(altitude, betas, sweep, tolerance / sigmas, datum)
+        curve = pointing_limits(altitude, betas, sweep, tolerance / sigmas, datum, options.attitude)
         title = f"Pointing for {tolerance:g} m on the ground at {sigmas:g}σ"
         title += f", from {altitude / 1000:g} km"
         plot_limits(

@@ -16,8 +16,10 @@ from sar_geo.options.shared import (
     Ground,
     Instrument,
     Limits,
+    Motion,
     Orbits,
     Picking,
+    Quaternions,
     Reading,
     Terrain,
     Typed,
@@ -52,6 +54,8 @@ class AimOptions(Options):
     orbits: Orbits = Orbits()
     sensor: File | None = option("SENSOR", _SENSOR, everyday=True)
     instrument: Instrument = Instrument()
+    motion: Motion = Motion()
+    quaternions: Quaternions = Quaternions()
     ground: Ground = Ground()
     coordinates: Coordinates = Coordinates()
     reading: Reading = Reading()
@@ -71,6 +75,7 @@ class PlanOptions(Options):
     takes: Source | None = option("FILE", f"Takes that the operator plans. {_TAKES}")
     limits: Limits = Limits()
     instrument: Instrument = Instrument()
+    motion: Motion = Motion()
     ground: Ground = Ground()
     drop_hidden: bool = switch("Drop opportunities in which terrain hides the target.")
     design: Design = Design()
@@ -120,6 +125,7 @@ class CoverOptions(Options):
     limits: Limits = Limits()
     agility: Agility = Agility()
     instrument: Instrument = Instrument()
+    motion: Motion = Motion()
     ground: Ground = Ground()
     design: Design = Design()
     coordinates: Coordinates = Coordinates()
@@ -194,6 +200,7 @@ class BudgetOptions(Options):
     )
     sigmas: float = with_default(3, Form("N", "Sigmas at which the tolerance holds."))
     datum: str = with_default("PZ-90.11", Form("DATUM", f"Datum. One of {DATUMS}."))
+    attitude: bool = switch("Limits of roll, pitch and yaw too. The plot then shows those.")
     plot: File | None = option("PICTURE", "Plot of the limits against γ. A .png, .svg or .pdf.")
 
 

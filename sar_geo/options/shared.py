@@ -123,7 +123,7 @@ class Limits(Options):
 
 @dataclass(frozen=True)
 class Instrument(Options):
-    """A radar's frame, errors and lever arm. Each is also a key of a sensor file."""
+    """A radar's frame, errors, lever arm and mount. Each is also a key of a sensor file."""
 
     frame: Quantities | None = option(
         "SIZE", "Frame size, range × azimuth. By default 10x10km.", everyday=True
@@ -140,6 +140,48 @@ class Instrument(Options):
     lever_arm: Quantities | None = option(
         "X,Y,Z",
         "Lever arm, in metres. From the centre of mass to the phase centre: forward, right, down.",
+    )
+    mount: Quantity | None = option(
+        "ANGLE", "Antenna's mount, in degrees. The boresight is body +Z, turned towards +Y by this."
+    )
+    sd_roll: Quantity | None = option("ANGLE", "One-sigma error of roll, in degrees.")
+    sd_pitch: Quantity | None = option("ANGLE", "One-sigma error of pitch, in degrees.")
+    sd_yaw: Quantity | None = option("ANGLE", "One-sigma error of yaw, in degrees.")
+
+
+@dataclass(frozen=True)
+class Motion(Options):
+    """The columns that follow from the spacecraft's velocity."""
+
+    attitude: bool = switch(
+        "Roll, pitch and yaw. As the table has them, or else as they must be commanded."
+    )
+    frequency: Quantity | None = option(
+        "FREQUENCY", "Radar frequency, like 9.6GHz. It adds the Doppler centroid and the FM rate."
+    )
+
+
+@dataclass(frozen=True)
+class Quaternions(Options):
+    """The convention of a table's quaternions."""
+
+    quaternion_frame: str | None = option(
+        "",
+        "Quaternions' reference frame. By default ecef; the others need a time.",
+        choices=("ecef", "eme2000", "gcrf", "teme"),
+    )
+    quaternion_sense: str | None = option(
+        "",
+        "Which way the quaternions take vectors. By default to-body.",
+        choices=("to-body", "from-body"),
+    )
+    quaternion_scalar: str | None = option(
+        "",
+        "Place of the scalar in numbered columns. By default first in q0 to q3, last in q1 to q4.",
+        choices=("first", "last"),
+    )
+    boresight: Quantities | None = option(
+        "AXIS", "Boresight along the quaternions' axes. Like -z or X,Y,Z; by default +z."
     )
 
 

@@ -6,11 +6,10 @@ import numpy as np
 from numpy.polynomial.polynomial import polyfit, polyval
 
 from sar_geo.base.errors import SarGeoError
-from sar_geo.base.vectors import Floats, Vectors, dot, floats, quiet, scale
+from sar_geo.base.vectors import Floats, Vectors, floats, quiet
 from sar_geo.orbit.ephemeris import Segment
-from sar_geo.orbit.reference_frames import EQUATORIAL_RADIUS_M, GRAVITY_PARAMETER, J2
 from sar_geo.orbit.timescales import SECOND
-from sar_geo.orbit.viewing import acceleration
+from sar_geo.orbit.viewing import oblate_acceleration
 
 _MARGIN_S, _LONGEST_S, _WORST_M = 3, 900, 10_000
 # A velocity's error counts as the distance that it makes in so many seconds.
@@ -20,10 +19,7 @@ _NOISY_M_S = 0.02
 
 def _rates(state: Floats) -> Floats:
     r, v = state[..., :3], state[..., 3:]
-    square = dot(r, r)
-    oblate = scale(r, 5 * r[..., 2] ** 2 / square - 1) - r * np.array([0, 0, 2])
-    strength = 1.5 * J2 * GRAVITY_PARAMETER * EQUATORIAL_RADIUS_M**2 / square**2.5
-    return np.concatenate([v, acceleration(r, v) + scale(oblate, strength)], -1)
+    return np.concatenate([v, oblate_acceleration(r, v)], -1)
 
 
 def _flown(state: Floats, seconds: Floats) -> Floats:

@@ -8,15 +8,19 @@ from numpy.typing import ArrayLike
 
 from sar_geo.base import limits
 from sar_geo.base.errors import SarGeoError, listing, warn
-from sar_geo.base.vectors import Floats, Integers, Vectors, finite, vectors
+from sar_geo.base.vectors import Floats, Integers, Vectors, finite, norm, quiet, vectors
 from sar_geo.orbit.arcs import POINTS, Arc, Samples
 from sar_geo.orbit.interface import Approach, Orbit, State
 from sar_geo.orbit.passes import nearest_pass
 from sar_geo.orbit.timescales import DAY, NO_TIME, SECOND, UtcTimes, instants, show, to_utc
+from sar_geo.orbit.viewing import oblate_acceleration
 
 # Sampled this often, an analytic orbit is interpolated to 0.02 mm.
 SAMPLE_STEP = 60 * SECOND
 WEEK = 7 * DAY
+_DIFFERENCE_STEP = SECOND // 4
+# Accelerations either side of an instant that differ by more (m/s²) have a seam between them.
+_SEAM = 1e-3
 
 
 class Trajectory(Orbit):
@@ -71,6 +75,26 @@ class Trajectory(Orbit):
     @abstractmethod
     def arcs(self, start: int, end: int) -> list[Arc]:
         """Return the unbroken stretches, in order, that cover what they can of a span."""
+
+    @quiet
+    def acceleration_at(self, tai: Integers) -> Vectors:
+        """Return the rate of the orbit's own velocity, at a flat array of instants.
+
+        Only its small departure from J2 motion is differenced, so one side is enough at an end of
+        the orbit, or where a manoeuvre or another element set makes the velocity jump.
+        """
+        position, velocity = self.state_at(tai)
+        model, departures = oblate_acceleration(position, velocity), []
+        for step in (_DIFFERENCE_STEP, -_DIFFERENCE_STEP):
+            there = self.state_at(tai + step)
+            rate = (there[1] - velocity) * (SECOND / step)
+            departures.append(rate - (model + oblate_acceleration(*there)) / 2)
+        after, before = departures
+        smaller = np.where(
+            (np.isnan(norm(before)) | (norm(after) < norm(before)))[:, None], after, before
+        )
+        smooth = norm(after - before) < _SEAM
+        return model + np.where(smooth[:, None], (after + before) / 2, smaller)
 
     def cautions(self, start: int, end: int) -> list[str]:
         """Return what a user should know before trusting the orbit over a span."""

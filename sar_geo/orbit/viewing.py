@@ -15,7 +15,7 @@ from sar_geo.base.vectors import (
     split,
     unit,
 )
-from sar_geo.orbit.reference_frames import EARTH_RATE, GRAVITY_PARAMETER
+from sar_geo.orbit.reference_frames import EARTH_RATE, EQUATORIAL_RADIUS_M, GRAVITY_PARAMETER, J2
 
 
 def looks_right(position: Vectors, velocity: Vectors, point: Vectors) -> Flags:
@@ -56,14 +56,28 @@ def acceleration(position: Vectors, velocity: Vectors) -> Vectors:
     return EARTH_RATE * turning + gravity(position)
 
 
+def oblate_acceleration(position: Vectors, velocity: Vectors) -> Vectors:
+    """Return the Earth-fixed acceleration with J2: a real low orbit's, within 3e-4 m/s²."""
+    square = dot(position, position)
+    z = position[..., 2]
+    oblate = scale(position, 5 * z**2 / square - 1) - join(0.0, 0.0, 2 * z)
+    strength = 1.5 * J2 * GRAVITY_PARAMETER * EQUATORIAL_RADIUS_M**2 / square**2.5
+    return acceleration(position, velocity) + scale(oblate, strength)
+
+
+def inertial_velocity(position: Vectors, velocity: Vectors) -> Vectors:
+    """Return V + ω × R, along the Earth-fixed axes."""
+    x, y, _ = split(position)
+    return velocity + EARTH_RATE * join(-y, x, 0.0)
+
+
 @quiet
 def last_node(position: Vectors, velocity: Vectors) -> tuple[Floats, Floats, Floats]:
     """Return the seconds since the last ascending node, that node's longitude, and the period.
 
     This is two-body motion: exact at the node, and within 10 s and 0.1° a low revolution on.
     """
-    x, y, _ = split(position)
-    moving, radius = velocity + EARTH_RATE * join(-y, x, 0.0), norm(position)
+    moving, radius = inertial_velocity(position, velocity), norm(position)
     momentum = cross(position, moving)
     pole = unit(momentum)
     node = np.arctan2(pole[..., 0], -pole[..., 1])

@@ -1,1 +1,28 @@
-"""Swaths and the modes that make them, on arrays."""
+"""Attitude and Doppler, on arrays that broadcast. The modules also hold swaths and images."""
+
+from sar_geo.radar.attitude import (
+    Attitude,
+    AttitudeSensitivity,
+    Axes,
+    attitude_angles,
+    attitude_sensitivity,
+    body_frame,
+    command_attitude,
+    orbital_frame,
+)
+from sar_geo.radar.doppler import doppler_hz, fm_rate_hz_s
+from sar_geo.radar.quaternions import quaternion_frame
+
+__all__ = [
+    "Attitude",
+    "AttitudeSensitivity",
+    "Axes",
+    "attitude_angles",
+    "attitude_sensitivity",
+    "body_frame",
+    "command_attitude",
+    "doppler_hz",
+    "fm_rate_hz_s",
+    "orbital_frame",
+    "quaternion_frame",
+]

@@ -11,13 +11,19 @@ from sar_geo.geometry.frame import incidence_deg
 from sar_geo.geometry.intersection import slant_range
 from sar_geo.geometry.synthesis import beam_from_angles, synthesis_frame
 from sar_geo.geometry.uncertainty import sensitivity
+from sar_geo.radar.attitude import attitude_sensitivity, command_attitude, orbital_frame
 
 
 @quiet
 def pointing_limits(
-    altitude_m: float, betas: ArrayLike, gammas: ArrayLike, ground_sd_m: float, datum: Datum
+    altitude_m: float,
+    betas: ArrayLike,
+    gammas: ArrayLike,
+    ground_sd_m: float,
+    datum: Datum,
+    attitude: bool = False,
 ) -> pd.DataFrame:
-    """Return a row for each β and γ, from over the equator and looking east."""
+    """Return a row for each β and γ, from over the equator, heading north and looking east."""
     beta, gamma = (grid.ravel() for grid in np.meshgrid(betas, gammas, indexing="ij"))
     antenna = datum.to_ecef(0, 0, altitude_m)
     scs = synthesis_frame(antenna, datum.to_ecef(0, 1, 0))
@@ -37,6 +43,15 @@ def pointing_limits(
         "max_sd_b": np.degrees(ground_sd_m / root[:, 0, 0]),
         "max_sd_g": np.degrees(ground_sd_m / root[:, 1, 1]),
     }
+    if attitude:
+        # The speed sets only the yaw that is commanded, which the three hinges do not depend on.
+        north = np.array([0.0, 0.0, 7_500.0])
+        commanded = command_attitude(antenna, north, beam)
+        moved = attitude_sensitivity(
+            orbital_frame(antenna, north), commanded, scale(beam, range_m), normal
+        )
+        limits = ground_sd_m / np.hypot(moved.u_m_per_deg, moved.v_m_per_deg)
+        results |= dict(zip(("max_sd_r", "max_sd_p", "max_sd_y"), limits.T, strict=True))
     results = {name: np.where(status, np.nan, values) for name, values in results.items()}
     return pd.DataFrame(
         {"gamma_deg": gamma, "beta_deg": beta, **results, "status": np.take(NAMES, status)}

@@ -19,7 +19,6 @@ from sar_geo.steps.settings import (
     Imaging,
     Viewing,
     read_agility,
-    read_fill,
     read_viewing,
 )
 
@@ -100,15 +99,16 @@ def read_radar(sensor: Sensor, mode: Mode, given: Overrides) -> Radar:
     limits = given.limits.over(mode.settings.limits)
     if mode.beams and limits.incidence is None:
         limits = replace(limits, incidence=_OPEN)
-    imaging = replace(
-        given.imaging, fill=read_fill(given.instrument.over(mode.settings.instrument))
-    )
+    instrument = given.instrument.over(mode.settings.instrument)
+    imaging = given.imaging.with_sensor(instrument, mode.frequency_hz)
     viewing = read_viewing(limits, imaging, given.drop_hidden)
     agility = read_agility(given.agility.over(mode.settings.agility))
     radar = Radar(sensor, mode, viewing, imaging, None, agility)
     groups = given.limits, given.instrument, given.agility
     settled = {d.key for g in groups for d in g.declared() if getattr(g, d.keyword) is not None}
-    settled |= {"frequency", "satellites", *(("width", "length") if "frame" in settled else ())}
+    settled |= {"satellites", *(("width", "length") if "frame" in settled else ())}
+    settled |= {"frequency"} if imaging.frequency_hz == given.imaging.frequency_hz else set()
+    settled |= set() if imaging.attitude else {"mount"}
     if assumed := [key for key in mode.assumed if key not in settled]:
         remedy = (
             "correct its file"

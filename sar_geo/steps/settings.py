@@ -1,6 +1,6 @@
 """Options once they are checked: numbers in our units, and files that have been opened."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pyproj import CRS
@@ -12,13 +12,15 @@ from sar_geo.formats.tables.reader import Columns
 from sar_geo.geodesy.crs import get_crs, horizontal
 from sar_geo.geodesy.datums import Datum, get_datum
 from sar_geo.geodesy.geoid import Geoid, get_geoid
-from sar_geo.options.shared import Agility, Coordinates, Ground, Instrument, Limits, Terrain
+from sar_geo.options.shared import Agility, Coordinates, Ground, Instrument, Limits, Motion, Terrain
 from sar_geo.orbit.passes import Reach
 from sar_geo.terrain.dem import Dem
 
+_STILL = Motion()
 DEFAULT_FRAME_M = 10_000.0
 _DEFAULT_LIMITS = Limits(side="both", incidence=(15, 60), off_nadir=(0, 90), orbit_dir="both")
 ERROR_COLUMNS = ("sd_beta", "sd_gamma", "corr", "sd_pos_m", "sd_h_m")
+ATTITUDE_ERRORS = ("sd_roll", "sd_pitch", "sd_yaw")
 AGILITY_COLUMNS = ("dwell_s", "slew_rate", "settle_s", "duty_s")
 DEFAULT_AGILITY = dict(zip(AGILITY_COLUMNS, (10.0, 1.0, 5.0, np.inf), strict=True))
 LEVER_COLUMNS = ("lever_x", "lever_y", "lever_z")
@@ -36,6 +38,20 @@ class Imaging:
     drape: bool
     closed_form: bool
     crs: CRS | None
+    attitude: bool = False
+    frequency_hz: float | None = None
+
+    def with_sensor(self, instrument: Instrument, frequency_hz: float | None) -> "Imaging":
+        """Return these settings for an instrument, in which options already beat the sensor.
+
+        Errors of attitude need the attitude. A sensor's mount and frequency count only with it.
+        """
+        fill = read_fill(instrument)
+        attitude = self.attitude or bool(fill.keys() & set(ATTITUDE_ERRORS))
+        if not attitude:
+            fill.pop("mount_deg", None)
+        frequency = self.frequency_hz or (frequency_hz if self.attitude else None)
+        return replace(self, fill=fill, attitude=attitude, frequency_hz=frequency)
 
 
 @dataclass(frozen=True)
@@ -55,22 +71,27 @@ class Viewing:
         return Reach(self.incidence_deg[1], self.off_nadir_deg[1])
 
 
-def read_imaging(instrument: Instrument, ground: Ground, coordinates: Coordinates) -> Imaging:
+def read_imaging(
+    instrument: Instrument, ground: Ground, coordinates: Coordinates, motion: Motion = _STILL
+) -> Imaging:
     """Check the options that say how shots become frames."""
     if ground.dem is not None and ground.closed_form:
         raise SarGeoError("the closed form knows no terrain; leave out --closed-form or --dem")
     crs = None if coordinates.crs is None else horizontal(get_crs(coordinates.crs)).to_2d()
     if crs and crs.is_geocentric:
         raise SarGeoError(f"{crs.name} is geocentric; --crs takes a geographic or projected CRS")
+    fill, frequency = read_fill(instrument), motion.frequency
     return Imaging(
         datum=None if coordinates.datum is None else get_datum(coordinates.datum),
-        fill=read_fill(instrument),
+        fill=fill,
         dem=open_dem(ground),
         geoid=None if ground.heights is None else get_geoid(ground.heights),
         heights_stated=ground.heights is not None,
         drape=bool(ground.drape),
         closed_form=bool(ground.closed_form),
         crs=crs,
+        attitude=bool(motion.attitude or fill.keys() & {"mount_deg", *ATTITUDE_ERRORS}),
+        frequency_hz=None if frequency is None else units.frequency_hz(frequency, "frequency"),
     )
 
 
@@ -96,7 +117,7 @@ def open_dem(ground: Terrain) -> Dem | None:
 
 
 def read_fill(instrument: Instrument) -> dict[str, float]:
-    """Return the sizes, errors and lever arm that are given, by the names of their columns."""
+    """Return the sizes, errors, mount and lever arm that are given, by their columns' names."""
     fill: dict[str, float] = {}
     if instrument.frame is not None:
         fill["size_u_m"], fill["size_v_m"] = sizes = units.frame_size_m(instrument.frame)
@@ -111,6 +132,9 @@ def read_fill(instrument: Instrument) -> dict[str, float]:
         ("corr", instrument.corr, number),
         ("sd_pos_m", instrument.sd_pos, units.length_m),
         ("sd_h_m", instrument.sd_h, units.length_m),
+        ("sd_roll", instrument.sd_roll, units.angle_in_degrees),
+        ("sd_pitch", instrument.sd_pitch, units.angle_in_degrees),
+        ("sd_yaw", instrument.sd_yaw, units.angle_in_degrees),
     ):
         if given is not None:
             name = column.removesuffix("_m")
@@ -118,6 +142,10 @@ def read_fill(instrument: Instrument) -> dict[str, float]:
             if abs(value) > 1 if name == "corr" else value < 0:
                 allowed = "from −1 to 1" if name == "corr" else "zero or more"
                 raise SarGeoError(f"{name} is {value:g}; it must be {allowed}")
+    if instrument.mount is not None:
+        fill["mount_deg"] = mount = units.angle_in_degrees(instrument.mount, "mount")
+        if abs(mount) > 180:
+            raise SarGeoError(f"mount is {mount:g}°; it must be from −180° to 180°")
     if instrument.lever_arm is not None:
         fill |= zip(LEVER_COLUMNS, units.offset_m(instrument.lever_arm, "lever arm"), strict=True)
     return fill
@@ -187,7 +215,8 @@ def state_agility(used: dict[str, np.ndarray], source: dict[str, str]) -> None:
 def filled(known: Columns, count: int, imaging: Imaging) -> Columns:
     """Return sizes, errors and lever arm: a row's own value, else the option, else the default."""
     defaults = dict.fromkeys(("size_u_m", "size_v_m"), DEFAULT_FRAME_M)
-    defaults |= {name: 0.0 for name in (*ERROR_COLUMNS, *LEVER_COLUMNS) if name in known}
+    optional = (*ERROR_COLUMNS, *ATTITUDE_ERRORS, "mount_deg", *LEVER_COLUMNS)
+    defaults |= {name: 0.0 for name in optional if name in known}
     columns, overruled = {}, []
     for name, value in (defaults | imaging.fill).items():
         own = known.get(name)

@@ -56,7 +56,7 @@ def members(cls):
 
 def python_names():
     names = {}
-    for package in ("", ".geodesy", ".geometry", ".orbit", ".terrain"):
+    for package in ("", ".geodesy", ".geometry", ".orbit", ".radar", ".terrain"):
         module = importlib.import_module(f"sar_geo{package}")
         for name in module.__all__:
             item = getattr(module, name)

@@ -10,6 +10,16 @@ from sar_geo.formats.output.staging import staged
 from sar_geo.formats.output.styles import PASS_COLOURS
 
 _MOST_NOTES = 8
+# Each line's column, label, colour and dashes, and how far above it the figures stand.
+_BEAM = [
+    ("max_sd_b", r"azimuth, $\sigma_\beta$", PASS_COLOURS["descending"], "-", 7),
+    ("max_sd_g", r"elevation, $\sigma_\gamma$", PASS_COLOURS["ascending"], "--", -14),
+]
+_ATTITUDE = [
+    ("max_sd_y", "yaw", "#009e73", "-.", 7),
+    ("max_sd_p", "pitch", PASS_COLOURS["descending"], "-", 7),
+    ("max_sd_r", "roll", PASS_COLOURS["ascending"], "--", -14),
+]
 
 
 def plot_limits(path: Path, curve: pd.DataFrame, marked: pd.DataFrame, title: str) -> None:
@@ -21,11 +31,8 @@ def plot_limits(path: Path, curve: pd.DataFrame, marked: pd.DataFrame, title: st
         raise SarGeoError(f"{path}: a plot is .png, .svg or .pdf")
     figure = Figure(figsize=(7.5, 4.6), layout="constrained")
     axes = figure.subplots()
-    series = (
-        ("max_sd_b", r"azimuth, $\sigma_\beta$", PASS_COLOURS["descending"], "-", 7),
-        ("max_sd_g", r"elevation, $\sigma_\gamma$", PASS_COLOURS["ascending"], "--", -14),
-    )
-    for column, label, colour, dashes, lift in series:
+    series = _ATTITUDE if "max_sd_r" in curve else _BEAM
+    for column, label, colour, dashes, rise in series:
         for count, (beta, line) in enumerate(curve.groupby("beta_deg")):
             name = label if curve.beta_deg.nunique() == 1 else f"{label}, β = {beta:g}°"
             axes.plot(
@@ -37,6 +44,10 @@ def plot_limits(path: Path, curve: pd.DataFrame, marked: pd.DataFrame, title: st
             .dropna()
             .to_numpy()[: _MOST_NOTES * (len(marked) <= _MOST_NOTES)]
         ):
+            # Pitch and yaw cross at 45°, so the lower one's figure goes under its line.
+            lift = (
+                -14 if column == ("max_sd_p" if gamma < 45 else "max_sd_y") and gamma > 35 else rise
+            )
             side = "left" if lift > 0 else "right"
             axes.annotate(
                 f"{limit:.3g}°" if limit >= 1e-4 else f"{limit:.7f}°",

@@ -81,6 +81,21 @@ SHOTS: Schema = {
     "qw": (Kind.NUMBER, ""),
     **_axes("q", Kind.NUMBER),
 }
+# These are ours only under the options that need them.
+ATTITUDE_SETTINGS: Schema = {
+    "mount_deg": (Kind.ANGLE, ""),
+    **{f"sd_{angle}": (Kind.ANGLE, "") for angle in ("roll", "pitch", "yaw")},
+}
+ATTITUDE: Schema = {
+    "roll_deg": (Kind.ANGLE, "roll крен"),
+    "pitch_deg": (Kind.ANGLE, "pitch тангаж"),
+    "yaw_deg": (Kind.ANGLE, "yaw рыскание рысканье"),
+}
+VELOCITY = _axes("vel_", Kind.SPEED, "v* velocity_*")
+NUMBERED_QUATERNION: Schema = {
+    **{f"q{place}": (Kind.NUMBER, f"quat{place}") for place in range(5)},
+    "qc": (Kind.NUMBER, "qs"),
+}
 # What `plan` adds, and `aim` hands on when it reads a result.
 PASS_COLUMNS: Schema = {
     "side": (Kind.TEXT, ""),

@@ -7,7 +7,7 @@ from sar_geo.base.units import LIGHT_M_S
 from sar_geo.base.vectors import Floats, Vectors, angle_deg, dot, norm, quiet, scale, unit
 from sar_geo.formats.products.capella import Collect
 from sar_geo.formats.products.product import Product
-from sar_geo.formats.products.reader import Checkable
+from sar_geo.formats.products.reader import Checkable, Recorded
 from sar_geo.formats.products.sentinel1 import Annotation
 from sar_geo.formats.products.sicd import Sicd
 from sar_geo.formats.products.umbra import Item
@@ -16,6 +16,7 @@ from sar_geo.geodesy.ellipsoid import east_north, normal_at
 from sar_geo.geometry.frame import frame_corners, ground_axes, incidence_deg
 from sar_geo.geometry.intersection import slant_range
 from sar_geo.geometry.synthesis import beam_angles, boresight, synthesis_frame
+from sar_geo.jobs.check import flight
 from sar_geo.jobs.check.findings import Finding, ProductCheck
 from sar_geo.orbit.timescales import SECOND, parse_instant, to_utc
 from sar_geo.orbit.viewing import looks_right
@@ -26,8 +27,19 @@ _EARLY_SENTINEL = "2015-07-01"
 
 
 @quiet
-def check_product(product: Checkable) -> ProductCheck:
+def check_product(recorded: Recorded) -> ProductCheck:
     """Return a product's residuals."""
+    product = recorded.product
+    check = _geometry(product)
+    if isinstance(product, Product | Annotation):
+        if recorded.attitude:
+            check.findings += flight.steering(check.name, product.orbit, recorded.attitude)
+        if recorded.fm_rates:
+            check.findings += flight.fm_rate(check.name, product.orbit, recorded.fm_rates)
+    return check
+
+
+def _geometry(product: Checkable) -> ProductCheck:
     if isinstance(product, Product):
         return _image(product)
     if isinstance(product, Annotation):

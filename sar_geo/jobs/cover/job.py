@@ -21,7 +21,7 @@ from sar_geo.jobs.cover.plane import Plane
 from sar_geo.jobs.cover.rows import Drafter
 from sar_geo.jobs.cover.sweep import Field
 from sar_geo.options.commands import CoverOptions
-from sar_geo.options.shared import Instrument, Typed
+from sar_geo.options.shared import Typed
 from sar_geo.orbit.timescales import SECOND, show, to_utc
 from sar_geo.radar.modes import StripMode
 from sar_geo.steps.opportunities import open_planner
@@ -49,7 +49,9 @@ class CoverJob:
     def __init__(self, options: CoverOptions) -> None:
         self.options, self.seconds = options, read_time_limit(options.time_limit)
         self.overlap = _read_overlap(options.overlap)
-        imaging = read_imaging(Instrument(), options.ground, options.coordinates)
+        imaging = read_imaging(
+            options.instrument, options.ground, options.coordinates, options.motion
+        )
         self.crs = imaging.crs or get_crs(WGS84)
         given = Overrides(
             replace(imaging, crs=None), options.limits, options.instrument, options.agility

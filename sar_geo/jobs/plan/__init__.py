@@ -21,6 +21,7 @@ from sar_geo.options.shared import (
     Ground,
     Instrument,
     Limits,
+    Motion,
     Orbits,
     Reading,
     Typed,
@@ -59,6 +60,12 @@ def plan(
     sd_pos: float | str | None = None,
     sd_h: float | str | None = None,
     lever_arm: str | tuple[float, float, float] | None = None,
+    attitude: bool = False,
+    mount: float | str | None = None,
+    sd_roll: float | str | None = None,
+    sd_pitch: float | str | None = None,
+    sd_yaw: float | str | None = None,
+    frequency: float | str | None = None,
     sensor: Sensors | None = None,
     dem: str | Path | Dem | None = None,
     dem_heights: str | None = None,
@@ -91,7 +98,8 @@ def plan(
 
     `at` is (lat, lon) or (lat, lon, h), `bbox` is (west, south, east, north), and `sensor` a
     preset such as "sentinel-1:iw" or a path; each may be a list. A mode that images strips gives
-    every pass whose swath touches a target, with the strip as its geometry.
+    every pass whose swath touches a target, with the strip as its geometry. `attitude` adds the
+    roll, pitch and yaw to command, and `frequency` the Doppler centroid and the FM rate.
 
     `return_summary` returns (frames, summary), the second with a row for each target. `output`
     streams the frames to a file instead, and returns the summary alone. With a Dask `client` or
@@ -115,7 +123,12 @@ def plan(
             sd_pos=sd_pos,
             sd_h=sd_h,
             lever_arm=lever_arm,
+            mount=mount,
+            sd_roll=sd_roll,
+            sd_pitch=sd_pitch,
+            sd_yaw=sd_yaw,
         ),
+        motion=Motion(attitude=attitude, frequency=frequency),
         ground=Ground(
             dem=dem,
             dem_heights=dem_heights,

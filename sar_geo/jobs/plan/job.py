@@ -19,7 +19,6 @@ from sar_geo.formats.output.staging import protect_inputs
 from sar_geo.formats.output.writer import write_layers
 from sar_geo.jobs.plan.summary import Tally
 from sar_geo.options.commands import PlanOptions
-from sar_geo.options.shared import Instrument
 from sar_geo.orbit.reference_frames import EQUATORIAL_RADIUS_M
 from sar_geo.orbit.timescales import DAY, SECOND
 from sar_geo.orbit.trajectory import Trajectory
@@ -41,7 +40,9 @@ class PlanJob:
 
     def __init__(self, options: PlanOptions) -> None:
         self.options = options
-        imaging = read_imaging(Instrument(), options.ground, options.coordinates)
+        imaging = read_imaging(
+            options.instrument, options.ground, options.coordinates, options.motion
+        )
         given = Overrides(
             imaging, options.limits, options.instrument, drop_hidden=options.drop_hidden
         )

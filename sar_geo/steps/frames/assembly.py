@@ -18,10 +18,10 @@ from sar_geo.orbit.viewing import is_ascending, looks_right, phase_centre
 from sar_geo.steps.columns import geo_frame, named, own_columns, words, xyz
 from sar_geo.steps.frames.footprints import Frames, draped_footprints, flat_footprints
 from sar_geo.steps.frames.solve import solve
-from sar_geo.steps.settings import ERROR_COLUMNS, LEVER_COLUMNS, Imaging
+from sar_geo.steps.settings import ATTITUDE_ERRORS, ERROR_COLUMNS, LEVER_COLUMNS, Imaging
 from sar_geo.steps.shapes import in_crs
 from sar_geo.steps.targets.areas import Areas
-from sar_geo.steps.targets.reading import RESULT_COLUMNS, STRIP_COLUMNS, Targets
+from sar_geo.steps.targets.reading import DOPPLER_COLUMNS, RESULT_COLUMNS, STRIP_COLUMNS, Targets
 from sar_geo.terrain.dem import Dem
 
 _ON_TARGET_M = 1_000
@@ -29,9 +29,20 @@ _NEARLY_INSIDE_DEG = 0.001
 _LEADING = ["frame_id", "id", "lat", "lon", "h"]
 _SHOT = (
     "satellite sensor mode beam time start stop side orbit_dir rel_orbit age_days apc_x apc_y "
-    "apc_z vel_x vel_y vel_z lever_x lever_y lever_z dir_x dir_y dir_z qw qx qy qz beta_deg "
-    "gamma_deg inc_near inc_far size_u_m size_v_m dwell_s slew_rate settle_s duty_s"
-).split() + list(ERROR_COLUMNS)
+    "apc_z vel_x vel_y vel_z lever_x lever_y lever_z dir_x dir_y dir_z qw qx qy qz q0 q1 q2 q3 "
+    "q4 qc beta_deg gamma_deg roll_deg pitch_deg yaw_deg mount_deg inc_near inc_far size_u_m "
+    "size_v_m dwell_s slew_rate settle_s duty_s"
+).split()
+_ORDER = (
+    *_SHOT,
+    *ERROR_COLUMNS,
+    *ATTITUDE_ERRORS,
+    *RESULT_COLUMNS,
+    *DOPPLER_COLUMNS,
+    "reach",
+    "cum_cover",
+)
+_MOTION = ("vel_x", "vel_y", "vel_z", *LEVER_COLUMNS)
 _NOT_FOR_SOLVING = {
     *PASS_COLUMNS,
     *STRIP_COLUMNS,
@@ -79,6 +90,19 @@ def orbit_columns(
     return columns
 
 
+def accelerations(
+    orbits: list[Trajectory], which: Integers, tai: Integers, datum: Datum
+) -> Columns:
+    """Return what the FM rate needs of the orbits. These columns are not written."""
+    found = np.full((len(tai), 3), np.nan)
+    for index, orbit in enumerate(orbits):
+        if len(rows := np.flatnonzero((which == index) & (tai != NO_TIME))):
+            found[rows] = (orbit.datum or datum).shift_vector(
+                orbit.acceleration_at(tai[rows]), datum
+            )
+    return named("acc_", found)
+
+
 @quiet
 def build_frames(
     shots: Columns,
@@ -92,6 +116,8 @@ def build_frames(
     The footprints are the method's frames, unless `strips` gives them, in WGS 84.
     """
     numeric = {name: values for name, values in shots.items() if name not in _NOT_FOR_SOLVING}
+    if imaging.attitude or imaging.frequency_hz:
+        numeric |= {name: shots[name] for name in _MOTION if name in shots}
     if strips is not None:
         numeric |= dict.fromkeys(("size_u_m", "size_v_m"), np.ones(len(strips)))
     results, status = solve(numeric, status, targets.datum, imaging)
@@ -122,7 +148,7 @@ def build_frames(
     results["status"] = words(NAMES, status)
     results["datum"] = words([targets.datum.name], np.zeros(len(status)))
     columns = shots | results
-    ours = [name for name in (*_SHOT, *RESULT_COLUMNS, "reach", "cum_cover") if name in columns]
+    ours = [name for name in _ORDER if name in columns]
     table = {name: columns[name] for name in _LEADING}
     table |= own_columns(targets.own, [*_LEADING, *ours])
     table |= {name: columns[name] for name in ours}

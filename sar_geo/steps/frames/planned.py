@@ -13,7 +13,7 @@ from sar_geo.formats.tables.reader import Columns, Values
 from sar_geo.geodesy.ellipsoid import Geodetic
 from sar_geo.orbit.timescales import NO_TIME, to_utc
 from sar_geo.steps.columns import joined, words
-from sar_geo.steps.frames.assembly import build_frames, orbit_columns
+from sar_geo.steps.frames.assembly import accelerations, build_frames, orbit_columns
 from sar_geo.steps.search import Passes, Search
 from sar_geo.steps.sensors import Radar
 
@@ -60,6 +60,8 @@ def planned_frames(
     shots |= {name: values for name, values in (more or {}).items() if name in shots}
     state = passes.position, passes.velocity
     shots |= orbit_columns(search.orbits, passes.orbit, passes.tai, shots, targets.datum, state)
+    if imaging.frequency_hz:
+        shots |= accelerations(search.orbits, passes.orbit, passes.tai, targets.datum)
     stamp = pa.array(to_utc(passes.tai).astype("M8[s]")).cast(pa.string())
     stamp = pc.replace_substring(
         pc.replace_substring(pc.replace_substring(stamp, "-", ""), ":", ""), " ", "T"

@@ -12,12 +12,12 @@ from sar_geo.base.vectors import (
     angle_deg,
     dot,
     finite,
-    join,
     norm,
     scale,
     split,
     unit,
 )
+from sar_geo.formats.tables.headers import ATTITUDE
 from sar_geo.formats.tables.reader import Columns
 from sar_geo.geodesy.datums import Datum
 from sar_geo.geodesy.ellipsoid import Geodetic
@@ -27,12 +27,13 @@ from sar_geo.geometry.synthesis import (
     SynthesisFrame,
     beam_angles,
     beam_from_angles,
-    boresight,
     synthesis_frame,
 )
 from sar_geo.geometry.uncertainty import Uncertainty, ground_covariance, sensitivity
 from sar_geo.steps.columns import named, xyz
-from sar_geo.steps.settings import ERROR_COLUMNS, Imaging
+from sar_geo.steps.frames import motion
+from sar_geo.steps.settings import ATTITUDE_ERRORS, ERROR_COLUMNS, Imaging
+from sar_geo.steps.targets.reading import DOPPLER_COLUMNS
 from sar_geo.terrain.shadow import in_shadow
 from sar_geo.terrain.slopes import in_layover
 
@@ -48,15 +49,19 @@ _SAME_BEAM_DEG = 1e-6
 def solve(shots: Columns, status: Codes, datum: Datum, imaging: Imaging) -> tuple[Columns, Codes]:
     """Return β, γ and the result columns, empty where the returned status is not ok.
 
-    `shots` holds the numeric columns of a shot, with a height and size for every row.
+    `shots` holds the numeric columns of a shot, with a height and size for every row. The beam
+    of a quaternion comes as `quat_x` to `quat_z`, which are zero if it is a bad one.
     """
-    names = ["beta_deg", "gamma_deg", *_GEOMETRY, *(_TERRAIN if imaging.dem else ())]
+    angles = ["beta_deg", "gamma_deg", *(ATTITUDE if imaging.attitude else ())]
+    answers = [*_GEOMETRY, *(_TERRAIN if imaging.dem else ())]
+    answers += DOPPLER_COLUMNS if imaging.frequency_hz else ()
+    names = angles + answers
 
     def kernel(status: Codes, *arrays: Floats) -> list[np.ndarray]:
         status = status.copy()
         results = _solve(dict(zip(shots, arrays, strict=True)), status, datum, imaging)
         if (failed := status != Status.OK).any():
-            for name in names[2:]:
+            for name in answers:
                 results[name][failed] = np.nan
         return [status, *(results[name] for name in names)]
 
@@ -75,6 +80,9 @@ def _solve(shots: Columns, status: Codes, datum: Datum, imaging: Imaging) -> Col
     flag(status, np.isnan(scs.y_axis[:, 0]), Status.NADIR_TARGET)
     beam_scs, beta, gamma, on_target = _beam(shots, scs, target - antenna, status)
     beam = scs.direction_to_ecef(beam_scs)
+    attitude: Columns = {}
+    if imaging.attitude:
+        attitude = motion.attitude_columns(shots, scale(beam, np.where(status, np.nan, 1)))
 
     surface = None
     if imaging.dem:
@@ -94,7 +102,11 @@ def _solve(shots: Columns, status: Codes, datum: Datum, imaging: Imaging) -> Col
     normal = datum.ellipsoid.normal_and_height(point)[0]
     surface_scs = None if surface is None else scs.direction_to_scs(surface)
     covariance = ground_covariance(
-        sensitivity(beam_scs, scs.direction_to_scs(normal), range_m, surface_scs), errors
+        sensitivity(beam_scs, scs.direction_to_scs(normal), range_m, surface_scs),
+        errors,
+        motion.attitude_shifts(shots | attitude, point - antenna, normal, surface)
+        if attitude
+        else (),
     )
     ce90 = covariance.ce90_m
     if (singular := ~np.isfinite(ce90)).any():
@@ -113,7 +125,10 @@ def _solve(shots: Columns, status: Codes, datum: Datum, imaging: Imaging) -> Col
         "sd_v_m": covariance.sd_v_m,
         "corr_uv": covariance.corr_uv,
         "ce90_m": ce90,
+        **attitude,
     }
+    if imaging.frequency_hz:
+        results |= motion.doppler_columns(shots, point - antenna, imaging.frequency_hz)
     if imaging.dem and surface is not None:
         results["local_inc"] = incidence_deg(beam, surface)
         results["layover"] = in_layover(beam, normal, surface).astype(np.float64)
@@ -125,12 +140,15 @@ def _solve(shots: Columns, status: Codes, datum: Datum, imaging: Imaging) -> Col
 
 def _flag_inputs(shots: Columns, antenna: Vectors, status: Codes, datum: Datum) -> None:
     flag(status, ~(norm(antenna) < 1e10), Status.MISSING_INPUT)
+    if "vel_x" in shots:
+        speed = norm(xyz(shots, "vel_"))
+        flag(status, ~((speed > 0) & (speed < 1e6)), Status.MISSING_INPUT)
     for name in ("size_u_m", "size_v_m"):
         flag(
             status, ~((shots[name] >= 1e-3) & (shots[name] <= limits.FRAME_SIZE_M)), Status.BAD_SIZE
         )
-    for name in shots.keys() & ERROR_COLUMNS:
-        least, most = {"corr": (-1, 1), "sd_beta": (0, 90), "sd_gamma": (0, 90)}.get(name, (0, 1e6))
+    for name in shots.keys() & {*ERROR_COLUMNS, *ATTITUDE_ERRORS}:
+        least, most = (-1, 1) if name == "corr" else (0, 1e6 if name.endswith("_m") else 90)
         flag(status, (shots[name] < least) | (shots[name] > most), Status.BAD_ERRORS)
     if (norm(antenna) <= datum.ellipsoid.semi_major_m + shots["h"]).any():
         above = datum.ellipsoid.normal_and_height(antenna)[1] > shots["h"]
@@ -148,11 +166,14 @@ def _beam(
     if "beta_deg" in shots:
         angles = shots["beta_deg"], shots["gamma_deg"]
         forms.append((angles, beam_from_angles(*angles), Status.BAD_ANGLES))
-    if "qw" in shots:
-        parts = tuple(shots[f"q{part}"] for part in "wxyz")
-        forms.append((parts, scs.direction_to_scs(boresight(join(*parts))), Status.BAD_BEAM))
-    if "dir_x" in shots:
-        direction = xyz(shots, "dir_")
+    if "roll_deg" in shots:
+        parts = tuple(np.asarray(shots[name]) for name in ATTITUDE)
+        flown = motion.flown_body(shots).beam(shots.get("mount_deg", 0.0))
+        flown = scale(flown, np.abs(parts).max(axis=0) <= 360)
+        forms.append((parts, scs.direction_to_scs(flown), Status.BAD_ANGLES))
+    if "mount_deg" in shots:
+        flag(status, ~(np.abs(shots["mount_deg"]) <= 180), Status.BAD_ANGLES)
+    for direction in (xyz(shots, prefix) for prefix in ("quat_", "dir_") if prefix + "x" in shots):
         forms.append((split(direction), scs.direction_to_scs(unit(direction)), Status.BAD_BEAM))
     for values, form, fault in forms:
         given = ~np.all([np.isnan(column) for column in values], axis=0)

@@ -8,11 +8,19 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from sar_geo.base.errors import SarGeoError, excerpt, listing, warn
+from sar_geo.base.errors import SarGeoError, excerpt, listing, note, warn
 from sar_geo.base.status import Codes, Status, flag
 from sar_geo.base.vectors import Floats, Integers, quiet
 from sar_geo.formats.tables.cells import as_text
-from sar_geo.formats.tables.headers import PASS_COLUMNS, SHOTS, Column, Kind, Schema
+from sar_geo.formats.tables.headers import (
+    ATTITUDE,
+    ATTITUDE_SETTINGS,
+    PASS_COLUMNS,
+    SHOTS,
+    Column,
+    Kind,
+    Schema,
+)
 from sar_geo.formats.tables.raw import TEXT
 from sar_geo.formats.tables.reader import Chunk, Table, Values, require_on_globe
 from sar_geo.geodesy.crs import (
@@ -39,6 +47,7 @@ STRIP_COLUMNS = (
     "sensor mode beam start stop rel_orbit inc_near inc_far dwell_s slew_rate settle_s duty_s "
     "reach cum_cover slew_deg"
 ).split()
+DOPPLER_COLUMNS = ("doppler_hz", "fm_rate")
 CONVERTED_COLUMNS = ("status", "crs", "route", "accuracy")
 
 
@@ -90,7 +99,9 @@ class Targets:
 
 def open_targets(source: Source, schema: Schema, reading: Reading, imaging: Imaging) -> Table:
     """Open a table of targets or shots. One of our own results sheds its old answers."""
+    schema = schema | ATTITUDE_SETTINGS if imaging.attitude else schema
     table = Table(source, schema, reading)
+    _shed_motion(table, schema, imaging)
     if is_result(table):
         table.recognise(schema | PASS_COLUMNS if "apc_x" in schema else schema)
         table.shed({*RESULT_COLUMNS, *SHOTS, *PASS_COLUMNS})
@@ -120,6 +131,23 @@ def open_targets(source: Source, schema: Schema, reading: Reading, imaging: Imag
             "if it is above sea level, give --heights egm96"
         )
     return table
+
+
+def _shed_motion(table: Table, schema: Schema, imaging: Imaging) -> None:
+    """Leave out a result's attitude and Doppler if they are worked out anew, or say that not."""
+    for names, asked, flag_name in (
+        (list(ATTITUDE), imaging.attitude, "--attitude"),
+        (DOPPLER_COLUMNS, imaging.frequency_hz, "--frequency"),
+    ):
+        if not set(names) <= set(table.raw.headers):
+            continue
+        if asked and is_result(table):
+            table.shed(set(names) - schema.keys())
+        elif not asked and (is_result(table) or "apc_x" in schema):
+            (warn if is_result(table) else note)(
+                f"{table.label}: {listing(names)} pass through as they are, and play no part in "
+                f"the result; give {flag_name}"
+            )
 
 
 def is_result(table: Table) -> bool:

@@ -1,107 +1,34 @@
-"""From a table of shots to frames."""
+"""Shots that are read, given their antennas and beams, and solved chunk by chunk."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from sar_geo.base import limits
-from sar_geo.base.errors import SarGeoError, warn
+from sar_geo.base.errors import SarGeoError, note, warn
 from sar_geo.base.status import Codes, Status, flag
 from sar_geo.base.vectors import Integers, norm, quiet
 from sar_geo.formats.documents import blaming
 from sar_geo.formats.orbits.catalogue import select
 from sar_geo.formats.sensor import read_sensor
-from sar_geo.formats.tables.headers import SHOTS
+from sar_geo.formats.tables.headers import ATTITUDE, NUMBERED_QUATERNION, SHOTS, VELOCITY
 from sar_geo.formats.tables.reader import Chunk, Columns, Table
 from sar_geo.geometry.synthesis import beam_angles, beam_from_angles, synthesis_frame
+from sar_geo.jobs.aim.conventions import read_convention
+from sar_geo.jobs.aim.telemetry import Telemetry
 from sar_geo.options.commands import AimOptions
-from sar_geo.options.shared import Coordinates, Ground, Instrument, Orbits, Reading
-from sar_geo.options.types import CrsName, Names, OrbitSource, Source
 from sar_geo.orbit.timescales import NO_TIME, to_utc
-from sar_geo.steps.columns import joined, named, row_numbers, stack, xyz
-from sar_geo.steps.frames.assembly import build_frames, orbit_columns
+from sar_geo.radar.attitude import attitude_angles, body_frame, each_axis, orbital_frame
+from sar_geo.steps.columns import joined, named, row_numbers, xyz
+from sar_geo.steps.frames.assembly import accelerations, build_frames, orbit_columns
+from sar_geo.steps.frames.motion import attitude_of, state_of
 from sar_geo.steps.orbits import advise, gather_orbits, in_datum
 from sar_geo.steps.output import Progress
-from sar_geo.steps.settings import LEVER_COLUMNS, filled, read_imaging
+from sar_geo.steps.settings import ATTITUDE_ERRORS, LEVER_COLUMNS, Imaging, filled, read_imaging
 from sar_geo.steps.targets.reading import Targets, is_result, open_targets, read_targets
-from sar_geo.terrain.dem import Dem
-
-
-def aim(
-    shots: Source,
-    *,
-    datum: str | None = None,
-    frame: str | tuple[float, float] | None = None,
-    sd_beta: float | str | None = None,
-    sd_gamma: float | str | None = None,
-    corr: float | None = None,
-    sd_pos: float | str | None = None,
-    sd_h: float | str | None = None,
-    orbit: "OrbitSource | None" = None,
-    satellite: Names = None,
-    lever_arm: str | tuple[float, float, float] | None = None,
-    sensor: str | Path | None = None,
-    dem: str | Path | Dem | None = None,
-    dem_heights: str | None = None,
-    dem_unit: str | None = None,
-    sea_surface: bool = False,
-    heights: str | None = None,
-    drape: bool = False,
-    closed_form: bool = False,
-    crs: "CrsName | None" = None,
-    input_layer: str | None = None,
-    encoding: str | None = None,
-    id_column: str | None = None,
-    height_column: str | None = None,
-) -> gpd.GeoDataFrame:
-    """Return each shot's aim point, errors and footprint: the `frames` layer.
-
-    `shots` is a DataFrame, GeoDataFrame or path. Every row stays, in order, and one with no
-    answer has a `status` that says why. The options are those of `sar-geo aim`, in degrees and
-    metres or as text with a unit. `datum` defaults to the table's `datum` column, else PZ-90.11.
-    """
-    job = AimJob(
-        AimOptions(
-            shots=shots,
-            orbits=Orbits(orbit=orbit, satellite=satellite),
-            sensor=sensor,
-            instrument=Instrument(
-                frame=frame,
-                sd_beta=sd_beta,
-                sd_gamma=sd_gamma,
-                corr=corr,
-                sd_pos=sd_pos,
-                sd_h=sd_h,
-                lever_arm=lever_arm,
-            ),
-            ground=Ground(
-                dem=dem,
-                dem_heights=dem_heights,
-                dem_unit=dem_unit,
-                sea_surface=sea_surface,
-                heights=heights,
-                drape=drape,
-                closed_form=closed_form,
-            ),
-            coordinates=Coordinates(datum=datum, crs=crs),
-            reading=Reading(
-                input_layer=input_layer,
-                encoding=encoding,
-                id_column=id_column,
-                height_column=height_column,
-            ),
-        )
-    )
-    limits.enforce(
-        job.table.raw.rows, limits.ROWS_IN_MEMORY, "rows in memory", "use `sar-geo aim -o`"
-    )
-    frames = stack(list(job.frames()))
-    if isinstance(shots, pd.DataFrame):
-        frames.index = shots.index
-    return frames
 
 
 class AimJob:
@@ -115,14 +42,26 @@ class AimJob:
             )
         if "frame" in mode.assumed and options.instrument.frame is None:
             warn(f"the frame size of {options.sensor} is assumed, with no source")
+        asked = read_imaging(
+            options.instrument, options.ground, options.coordinates, options.motion
+        )
         instrument = options.instrument.over(mode.settings.instrument)
-        self.imaging = read_imaging(instrument, options.ground, options.coordinates)
-        self.table = table = open_targets(options.shots, SHOTS, options.reading, self.imaging)
+        self.imaging = imaging = asked.with_sensor(instrument, mode.frequency_hz)
+        if "frequency" in mode.assumed and imaging.frequency_hz != asked.frequency_hz:
+            warn(f"the frequency of {options.sensor} is assumed, with no source")
+        convention = read_convention(options.quaternions, options.instrument)
+        schema = SHOTS | (VELOCITY if imaging.attitude or imaging.frequency_hz else {})
+        schema |= ATTITUDE if imaging.attitude else {}
+        schema |= NUMBERED_QUATERNION if imaging.attitude or convention.stated else {}
+        self.table = table = open_targets(options.shots, schema, options.reading, imaging)
         orbit, satellite = options.orbits.orbit, options.orbits.satellite
         self.orbits = [] if orbit is None else gather_orbits(orbit, satellite)
         if not self.orbits and (options.instrument.lever_arm is not None or satellite):
             raise SarGeoError("--lever-arm and --satellite need --orbit; apc is the phase centre")
         _require_columns(table, bool(self.orbits))
+        self.telemetry = Telemetry(table, convention, imaging)
+        if not self.orbits:
+            self.imaging = _without_orbit(table, imaging, bool(self.telemetry.names))
 
     def frames(self, progress: Progress | None = None) -> Iterator[gpd.GeoDataFrame]:
         """Yield the result in chunks."""
@@ -147,6 +86,7 @@ class AimJob:
         if "frame_id" not in shots:
             shots["frame_id"] = joined(targets.id, row_numbers(chunk))
         status = targets.status
+        self.telemetry.drop_old_answers(chunk, shots)
         _shift_vectors(shots, targets)
         if self.orbits:
             shots.pop("age_days", None)
@@ -156,11 +96,16 @@ class AimJob:
                 shots.pop(name, None)
             if not len(chunk):
                 shots |= named("apc_", np.empty((0, 3)))
+                if self.imaging.attitude or self.imaging.frequency_hz:
+                    shots |= named("vel_", np.empty((0, 3)))
             _require_metres(chunk, shots)
             if "time" in shots:
                 shots["time"] = to_utc(shots["time"])
         if targets.source_datum != targets.datum and "beta_deg" in shots:
             shots |= _shifted_angles(shots, targets)
+        if targets.source_datum != targets.datum and "roll_deg" in shots:
+            shots |= _shifted_attitude(shots, targets)
+        shots |= self.telemetry.beams(chunk, shots, targets)
         return build_frames(shots, targets, status, self.imaging)
 
     def _from_orbits(self, shots: Columns, targets: Targets, status: Codes) -> Columns:
@@ -180,7 +125,10 @@ class AimJob:
                     cautions.append(f"{orbit.coverage()}; some shots are outside")
         advise(cautions)
         flag(status, np.isnan(position[:, 0]), Status.OUTSIDE_ORBIT)
-        return orbit_columns(self.orbits, which, tai, shots, targets.datum, (position, velocity))
+        found = orbit_columns(self.orbits, which, tai, shots, targets.datum, (position, velocity))
+        if self.imaging.frequency_hz:
+            found |= accelerations(self.orbits, which, tai, targets.datum)
+        return found
 
     def _satellites(self, shots: Columns, count: int) -> Integers:
         """Return the index of each row's orbit, or −1 where a row names none."""
@@ -202,7 +150,7 @@ def _require_columns(table: Table, has_orbit: bool) -> None:
     for group in (
         "beta_deg gamma_deg",
         "dir_x dir_y dir_z",
-        "qw qx qy qz",
+        " ".join(ATTITUDE),
         " ".join(LEVER_COLUMNS),
     ):
         table.has(*group.split())
@@ -216,15 +164,30 @@ def _require_columns(table: Table, has_orbit: bool) -> None:
         warn("the antenna is taken from the orbit, in place of the table's apc_x, apc_y and apc_z")
 
 
+def _without_orbit(table: Table, imaging: Imaging, quaternions: bool) -> Imaging:
+    """Check that the table itself has the velocity that attitude and Doppler need."""
+    if not (imaging.attitude or imaging.frequency_hz) or not table.raw.headers:
+        return imaging
+    if table.has(*VELOCITY):
+        if imaging.frequency_hz:
+            note("with no --orbit, fm_rate takes the acceleration from gravity with J2")
+        return imaging
+    errors = {*imaging.fill, *table.columns} & {*ATTITUDE, *ATTITUDE_ERRORS}
+    if quaternions and not (errors or imaging.frequency_hz):
+        warn("roll, pitch and yaw are left out: they need --orbit, or vel_x, vel_y and vel_z")
+        return replace(imaging, attitude=False)
+    asker = "the attitude" if imaging.attitude else "--frequency"
+    raise table.lacks(
+        f"vel_x, vel_y, vel_z, which {asker} needs; "
+        "give the Earth-fixed velocity so, or as time with --orbit"
+    )
+
+
 def _shift_vectors(shots: Columns, targets: Targets) -> None:
     """Bring the vectors of a table that names another datum into that of the results."""
     source, datum = targets.source_datum, targets.datum
     if source == datum:
         return
-    if "qw" in shots:
-        raise SarGeoError(
-            f"quaternions are not converted; leave out --datum, or give {source.name}"
-        )
     for prefix, shift in (
         ("apc_", source.shift),
         ("dir_", source.shift_vector),
@@ -246,6 +209,17 @@ def _shifted_angles(shots: Columns, targets: Targets) -> Columns:
     return {"beta_deg": beta, "gamma_deg": gamma}
 
 
+def _shifted_attitude(shots: Columns, targets: Targets) -> Columns:
+    """Return the angles of the same body in the results' datum, as its orbital frame differs."""
+    source, datum = targets.source_datum, targets.datum
+    (position, velocity), given = state_of(shots), attitude_of(shots)
+    before = orbital_frame(datum.shift(position, source), datum.shift_vector(velocity, source))
+    body = each_axis(lambda axis: source.shift_vector(axis, datum), body_frame(before, given))
+    angles = np.array(attitude_angles(orbital_frame(position, velocity), body))
+    usable = np.isfinite(angles[0]) & (np.abs(np.array(given)) <= 360).all(axis=0)
+    return dict(zip(ATTITUDE, np.where(usable, angles, np.array(given)), strict=True))
+
+
 def _require_metres(chunk: Chunk, shots: Columns) -> None:
     radius = norm(xyz(shots, "apc_"))
     if (in_km := (radius > 6e3) & (radius < 5e5)).any():
@@ -254,4 +228,12 @@ def _require_metres(chunk: Chunk, shots: Columns) -> None:
             "apc_x",
             f"the antenna is {radius[in_km][0]:,.0f} m from the Earth's centre, so it seems to be "
             "in km; give metres, or head the columns like apc_x (km)",
+        )
+    speed = norm(xyz(shots, "vel_")) if {*VELOCITY} <= shots.keys() else np.zeros(0)
+    if (in_km := (speed > 2) & (speed < 12)).any() and (radius[in_km] < 1e7).all():
+        raise chunk.error(
+            in_km,
+            "vel_x",
+            f"the speed is {speed[in_km][0]:.2f} m/s, so it seems to be in km/s; "
+            "give m/s, or head the columns like vel_x (km/s)",
         )

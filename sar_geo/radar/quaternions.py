@@ -1,0 +1,56 @@
+"""Attitude quaternions, in the conventions that telemetry has."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sar_geo.base.errors import SarGeoError, require_choice, warn
+from sar_geo.base.vectors import Floats, Integers, quiet, vectors
+from sar_geo.geometry.synthesis import quaternion_axes
+from sar_geo.orbit.reference_frames import INERTIAL_FRAMES, orientation_cautions, rotate_to_earth
+from sar_geo.orbit.timescales import NO_TIME, UtcTimes, instants
+from sar_geo.radar.attitude import Axes, each_axis
+
+
+def quaternion_frame(
+    quaternion: ArrayLike,
+    time: UtcTimes | None = None,
+    *,
+    frame: str = "ecef",
+    sense: str = "to-body",
+    scalar: str = "first",
+) -> Axes:
+    """Return the body's axes in ECEF, from quaternions of shape (..., 4).
+
+    `frame` is "ecef", or an inertial one such as "eme2000", "gcrf" or "teme", which needs the UTC
+    `time`. With Hamilton's product, q v q* takes a vector's components in that frame "to-body", or
+    "from-body" the other way. The `scalar` is "first" or "last". A quaternion whose length is not
+    1 within 0.001 gives NaN.
+    """
+    require_choice("frame", frame.lower(), ("ecef", *map(str.lower, INERTIAL_FRAMES)))
+    require_choice("sense", sense, ("to-body", "from-body"))
+    require_choice("scalar", scalar, ("first", "last"))
+    if time is None and frame.lower() != "ecef":
+        raise SarGeoError(f"quaternions in {frame} need their times")
+    parts = np.roll(vectors(quaternion, "quaternion", 4), scalar == "last", axis=-1)
+    tai = np.array(NO_TIME) if time is None else instants(time)
+    if frame.lower() != "ecef":
+        advise_on_orientation(tai)
+    return turned_axes(parts, tai, frame.lower(), sense)
+
+
+def advise_on_orientation(tai: Integers) -> None:
+    """Warn if the Earth's orientation is not known at some of these instants."""
+    if len(known := tai[tai != NO_TIME]):
+        for caution in orientation_cautions(int(known.min()), int(known.max())):
+            warn(caution)
+
+
+@quiet
+def turned_axes(scalar_first: Floats, tai: Integers, frame: str, sense: str) -> Axes:
+    """Do the work of `quaternion_frame`, at TAI instants. An inertial one with none gives NaN."""
+    axes = Axes(*quaternion_axes(scalar_first * [1 if sense == "to-body" else -1, 1, 1, 1]))
+    if frame == "ecef":
+        return axes
+    unknown = tai == NO_TIME
+    tai, blank = np.where(unknown, 0, tai), np.where(unknown, np.nan, 0)[..., None]
+    return each_axis(lambda a: rotate_to_earth(tai, a + blank, 0 * a, frame.upper())[0], axes)
