@@ -7,7 +7,7 @@ QUICK := tests/faults tests/formats/test_output.py tests/formats/test_tables.py 
 	tests/jobs tests/orbit tests/release tests/terrain --ignore tests/jobs/test_cluster.py \
 	--ignore tests/jobs/test_cover.py
 
-.PHONY: demo test test-lowest lint bench
+.PHONY: demo test test-lowest lint bench translations
 
 demo: $(VENV)/installed
 	$(BIN)/sar-geo plan data/targets.csv --orbit data/orbit.toml --sensor data/sensor.toml -o demo.gpkg
@@ -26,6 +26,10 @@ lint: $(VENV)/with-lint
 
 bench: $(VENV)/with-bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Needs Qt's lrelease.
+translations:
+	lrelease sar_geo/qgis_plugin/i18n/*.ts
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed; try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

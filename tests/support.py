@@ -114,6 +114,19 @@ def tle(*replacements):
     return "\n".join(map(signed, lines)) + "\n"
 
 
+def fleet_tle(count):
+    """Return a catalogue of satellites whose planes and phases are spread evenly."""
+    return "".join(
+        f"SAT-{n}\n"
+        + tle(
+            ("99001", str(99001 + n)),
+            (" 70.0000", f"{360 * n / count:8.4f}"),
+            ("270.0000", f"{137 * n % 360:8.4f}"),
+        )
+        for n in range(count)
+    )
+
+
 def save(folder, name, content):
     (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
     return folder / name

@@ -11,9 +11,9 @@ def aim(options: AimOptions, destination: Destination, ending: Exit) -> None:
     """Find where each beam lands, its frame and its errors.
 
     A shot is a target (id, lat, lon, h) and an antenna: apc_x, apc_y, apc_z, or a time with an
-    orbit. The beam is beta_deg and gamma_deg, a direction, a quaternion, or with --attitude
-    roll_deg, pitch_deg and yaw_deg; with none it is on target. The result of a plan is a table of
-    shots too.
+    orbit. The beam is beta_deg and gamma_deg, a direction, a quaternion, or else
+    roll_deg, pitch_deg and yaw_deg with --attitude; with none it is on target. The result of a plan
+    is a table of shots too.
     """
     from sar_geo.jobs.aim.job import AimJob
     from sar_geo.steps.output import counting, guard_output

@@ -23,7 +23,7 @@ def check(options: CheckOptions, destination: CheckDestination) -> None:
     guard_output(output, products)
     report = run(products or [])
     if output:
-        report.write(output, destination.layer)
+        report.write(output, destination.layer, destination.only)
     if output or sys.stdout.isatty():
         stream = sys.stderr if output else sys.stdout
         for subject, rows in (

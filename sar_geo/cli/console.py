@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, TextIO
 
 import typer
 
+from sar_geo.formats.output.glossary import LEADING
 from sar_geo.options.shared import Destination
 from sar_geo.options.types import File
 
@@ -19,17 +20,12 @@ if TYPE_CHECKING:
 
     from sar_geo.formats.output.layer import Layer
 
-_SHOWN = (
-    "id corner satellite mode beam time side orbit_dir rel_orbit gamma_deg aim_lat aim_lon range_m "
-    "incid_deg miss_m ce90_m major_m minor_m azim_deg coverage reach cum_cover slew_deg shadow "
-    "status"
-).split()
 _DECIMALS = {
     "lat": 8,
     "lon": 8,
     "gamma_deg": 5,
-    "max_sd_b": 7,
-    "max_sd_g": 7,
+    **dict.fromkeys(("roll_deg", "pitch_deg", "yaw_deg"), 5),
+    **{f"max_sd_{angle}": 7 for angle in "bgrpy"},
     "longest gap (h)": 1,
     "longest wait (h)": 1,
     "ce90_m": 1,
@@ -103,9 +99,10 @@ def emit(layer: "Layer") -> None:
         columns = ["id", "corner", "lat", "lon", "h", "scs_x", "scs_y", "scs_z"]
     elif "frame_id" in top:
         redundant = ("aim_lat", "aim_lon", "miss_m") if "satellite" in top else ("gamma_deg",)
-        columns = [
-            name for name in _SHOWN if name in top and (name not in redundant or _off_target(top))
-        ]
+        at = LEADING.index("range_m")
+        shown = [*LEADING[:at], "aim_lat", "aim_lon", *LEADING[at:]]
+        columns = [n for n in shown if n in top and (n not in redundant or _off_target(top))]
+        columns = [name for name in columns if name != "beta_deg"]
         if "inc_near" in top:
             columns = [name for name in columns if name not in ("gamma_deg", "range_m")]
     most = MOST_ROWS if layer.shape else rows
@@ -187,7 +184,7 @@ def deliver_frames(
     if destination.output is None:
         emit(chosen_layer(frames, destination.layer or "frames"))
     else:
-        write_frames(frames, destination.output, destination.layer, progress)
+        write_frames(frames, destination.output, destination.layer, progress, only=destination.only)
 
 
 def deliver_result(frames: "pd.DataFrame", destination: Destination) -> None:
@@ -196,7 +193,7 @@ def deliver_result(frames: "pd.DataFrame", destination: Destination) -> None:
     from sar_geo.steps.output import write
 
     if destination.output is not None:
-        write(frames, destination.output, layer=destination.layer)
+        write(frames, destination.output, layer=destination.layer, only=destination.only)
     elif destination.layer or "geometry" in frames:
         deliver_frames([frames], destination)
     else:

@@ -1,9 +1,9 @@
 """Describe the commands as data, so that the QGIS plugin declares no option of its own."""
 
 import inspect
-from collections.abc import Iterable
 
-from sar_geo.cli.commands import Command, options_of
+from sar_geo.cli.catalogue import ENTRIES
+from sar_geo.cli.commands import options_of
 from sar_geo.options.declaration import Declared
 from sar_geo.options.shared import DATUM_NAMES
 
@@ -29,34 +29,51 @@ _KINDS = {
     "PICTURE": "picture output",
     "OUT_IMAGE": "raster output",
 }
+# The widget that helps to fill in text: by the option's keyword, or else by its metavar.
+_PICKERS = {
+    **{name: name for name in ("sensor", "orbit", "start", "end", "epoch")},
+    "id_column": "field",
+    "height_column": "field",
+    "name": "preset",
+    "id": "frame",
+    "DATUM|CRS": "crs",
+    "GEOID": "geoid",
+}
 
 
-def describe(commands: Iterable[Command]) -> list[dict[str, object]]:
-    """Return each command's name, help and parameters."""
+def describe() -> list[dict[str, object]]:
+    """Return each command's name, title, stage, parameters, and help with a paragraph to a line."""
     return [
         {
-            "name": command.__name__,
-            "help": inspect.getdoc(command),
-            "parameters": [_parameter(declared) for declared in options_of(command)],
+            "name": entry.command.__name__,
+            "title": entry.title,
+            "stage": entry.stage,
+            "help": "\n".join(
+                " ".join(p.split()) for p in str(inspect.getdoc(entry.command)).split("\n\n")
+            ),
+            "parameters": [
+                _parameter(d, entry.everyday.split()) for d in options_of(entry.command)
+            ],
         }
-        for command in commands
+        for entry in ENTRIES
     ]
 
 
-def _parameter(declared: Declared) -> dict[str, object]:
+def _parameter(declared: Declared, everyday: list[str]) -> dict[str, object]:
     """Return what the plugin's `Spec` holds."""
     form = declared.form
     choices = DATUM_NAMES if form.metavar == "DATUM" else form.choices
     kind = "choice" if choices else _KINDS.get(form.metavar, "text") if form.metavar else "switch"
-    plain = form.positional or form.everyday or "output" in kind
+    plain = form.positional or declared.key.upper() in everyday or "output" in kind
     return {
         "name": "INPUT" if form.positional else declared.key.upper(),
         "flag": None if form.positional else declared.flag,
         "kind": kind,
+        "picker": _PICKERS.get(declared.keyword) or _PICKERS.get(form.metavar, ""),
         "choices": choices,
         "repeats": form.repeats,
         "required": declared.required,
         "default": None if declared.required else declared.default,
-        "help": form.help,
-        "advanced": not plain and declared.default in (None, False),
+        "help": form.help.replace(", or - for standard input", ""),
+        "advanced": not plain,
     }

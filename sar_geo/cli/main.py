@@ -5,52 +5,42 @@ import os
 import signal
 import sys
 import warnings
+from itertools import groupby
 from typing import Annotated
 
 import typer
+from typer.core import TyperGroup
 
 import sar_geo
 from sar_geo.base.errors import SarGeoError, SarGeoWarning
-from sar_geo.cli import (
-    aim,
-    budget,
-    check,
-    console,
-    convert,
-    cover,
-    georef,
-    locate,
-    plan,
-    qgis,
-    schedule,
-    sensors,
-    swath,
-)
+from sar_geo.cli import console, qgis
+from sar_geo.cli.catalogue import ANY_TIME, COMMANDS, ENTRIES
 from sar_geo.cli.commands import for_typer
 
+
+class _ByStage(TyperGroup):
+    """Lists the commands under the stages of the work."""
+
+    def format_commands(self, ctx, formatter) -> None:  # type: ignore[no-untyped-def]
+        stages = {entry.command.__name__: entry.stage for entry in ENTRIES}
+        for stage, names in groupby(self.commands, lambda name: stages.get(name, ANY_TIME)):
+            with formatter.section(stage):
+                formatter.write_dl(
+                    [(f"{n:8}", self.commands[n].get_short_help_str(90)) for n in names]
+                )
+
+
 app = typer.Typer(
+    cls=_ByStage,
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-COMMANDS = (
-    sensors.sensors,
-    plan.plan,
-    swath.swath,
-    cover.cover,
-    schedule.schedule,
-    aim.aim,
-    budget.budget,
-    locate.locate,
-    georef.georef,
-    check.check,
-    convert.convert,
-)
 for command in COMMANDS:
     app.command()(for_typer(command))
-app.add_typer(qgis.group(COMMANDS), name="qgis")
+app.add_typer(qgis.group(), name="qgis")
 
 
 def _show_version(asked: bool) -> None:

@@ -41,7 +41,7 @@ def plan(options: PlanOptions, ending: Exit) -> None:
             job.limit_rows(limits.ROWS_IN_A_FILE, "plan it in parts")
             console.emit(chosen_layer(job.frames(), layer or "frames"))
         else:
-            job.write(output, layer)
+            job.write(options.destination)
     _report(job, job.summarise())
     console.conclude(job.statuses, ("opportunity", "opportunities"), output, ending.strict)
 

@@ -5,27 +5,20 @@ import json
 import os
 import sys
 import zipfile
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-import sar_geo
-from sar_geo.base.errors import SarGeoError
 from sar_geo.cli import console
-from sar_geo.cli.commands import Command
-from sar_geo.cli.describe import describe
-
-Commands = Iterable[Command]
 
 
 def _option(metavar: str, text: str, *flags: str) -> object:
     return typer.Option(*flags, metavar=metavar, help=text)
 
 
-def group(commands: Commands) -> typer.Typer:
-    """Return the subcommands, for a plugin that offers `commands`."""
+def group() -> typer.Typer:
+    """Return the subcommands."""
     app = typer.Typer(
         no_args_is_help=True, rich_markup_mode=None, help="Install or package the QGIS plugin."
     )
@@ -38,17 +31,18 @@ def group(commands: Commands) -> typer.Typer:
         ] = None,
     ) -> None:
         """Put the plugin into a QGIS profile, pointing at this installation."""
+        from sar_geo.cli.packaging import plugin_files
         from sar_geo.formats.output.staging import staged
 
-        files = plugin_files(commands) | {
+        files = plugin_files() | {
             "command.json": json.dumps([sys.executable, "-P", "-m", "sar_geo"]).encode()
         }
         for profile in [Path(profile_dir)] if profile_dir else default_profiles(sys.platform):
             folder = profile / "python" / "plugins" / "sar_geo"
             folder.parent.mkdir(parents=True, exist_ok=True)
             with staged(folder, folder=True) as new:
-                new.mkdir()
                 for name, content in files.items():
+                    (new / name).parent.mkdir(parents=True, exist_ok=True)
                     (new / name).write_bytes(content)
             _enable(profile)
             console.say(f"plugin installed in {folder}; restart QGIS to load it")
@@ -68,13 +62,14 @@ def group(commands: Commands) -> typer.Typer:
         ] = None,
     ) -> None:
         """Build a package for Install from ZIP, or for the plugin repository."""
+        from sar_geo.cli.packaging import plugin_files
         from sar_geo.formats.output.staging import staged
 
         with (
             staged(Path(output)) as new,
             zipfile.ZipFile(new, "w", zipfile.ZIP_DEFLATED) as archive,
         ):
-            for name, content in plugin_files(commands, url, email).items():
+            for name, content in plugin_files(url, email).items():
                 archive.writestr(f"sar_geo/{name}", content)
         console.say(f"{output} written")
         if not (url and email):
@@ -83,34 +78,6 @@ def group(commands: Commands) -> typer.Typer:
             )
 
     return app
-
-
-def plugin_files(
-    commands: Commands, url: str | None = None, email: str | None = None
-) -> dict[str, bytes]:
-    """Return the plugin's files: its sources, and the description of today's commands."""
-    from importlib.metadata import files as installed_files
-
-    from sar_geo.formats.output.glossary import TITLES
-    from sar_geo.formats.output.styles import STYLED_LAYERS, qml
-
-    package = Path(sar_geo.__file__).parent
-    files = {
-        f.name: f.read_bytes() for f in sorted((package / "qgis_plugin").iterdir()) if f.is_file()
-    }
-    url, email = url or "https://example.org/sar_geo", email or "sar_geo@example.org"
-    if len((url + email).split()) > 1:
-        raise SarGeoError("--url and --email cannot hold spaces")
-    links = f"email={email}\nhomepage={url}\nrepository={url}\ntracker={url.rstrip('/')}/issues\n"
-    files["metadata.txt"] += f"version={sar_geo.__version__}\n{links}".replace("%", "%%").encode()
-    files["commands.json"] = json.dumps(describe(commands), indent=1).encode()
-    columns = list(TITLES), [name for name in TITLES if name not in ("time", "orbit_dir")]
-    styles = {layer: [qml(layer, names) for names in columns] for layer in STYLED_LAYERS}
-    files["styles.json"] = json.dumps(styles).encode()
-    files["LICENSE"] = next(
-        f for f in installed_files("sar_geo") or () if f.name == "LICENSE"
-    ).read_binary()
-    return files
 
 
 def default_profiles(platform: str) -> list[Path]:

@@ -10,7 +10,7 @@ from sar_geo.options.commands import SensorsOptions, SensorsOutput
 def sensors(options: SensorsOptions, destination: SensorsOutput) -> None:
     """List the named sensors, or print one as a file to copy and edit.
 
-    Give a sensor and mode to other commands like --sensor sentinel-1:iw. The column assumed names
+    Other commands take a sensor and its mode, like sentinel-1:iw. The column assumed names
     the figures that have no source.
     """
     from sar_geo.formats.output.layer import Layer

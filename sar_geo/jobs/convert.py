@@ -28,6 +28,8 @@ from sar_geo.options.shared import Reading
 from sar_geo.options.types import CrsName, Source
 from sar_geo.steps.columns import geo_frame, ids, named, own_columns, stack, words, xyz
 from sar_geo.steps.output import Progress
+from sar_geo.steps.settings import read_map_crs
+from sar_geo.steps.shapes import in_crs
 from sar_geo.steps.targets.heights import column_unit_m, z_unit_m
 from sar_geo.steps.targets.reading import CONVERTED_COLUMNS, is_converted, stated_datum
 
@@ -41,6 +43,7 @@ def convert(
     target: CrsName = "WGS84",
     *,
     ballpark: bool = False,
+    crs: "CrsName | None" = None,
     input_layer: str | None = None,
     encoding: str | None = None,
     id_column: str | None = None,
@@ -50,13 +53,14 @@ def convert(
 
     `source` and `target` are datum names or CRSs; `source` may be left out if the table carries
     its own. Points are lat, lon, h, or x, y, z, or easting, northing, h, or a file's geometry.
-    A route that ignores the datum shift is refused unless `ballpark` is set.
+    A route that ignores the datum shift is refused unless `ballpark` is set. The result's geometry
+    is in `crs`: by default EPSG:4326, and for "target" the target's own.
     """
     reading = Reading(
         input_layer=input_layer, encoding=encoding, id_column=id_column, height_column=height_column
     )
     options = ConvertOptions(
-        points=points, source=source, target=target, ballpark=ballpark, reading=reading
+        points=points, source=source, target=target, crs=crs, ballpark=ballpark, reading=reading
     )
     return stack(list(ConvertJob(options).frames()))
 
@@ -68,11 +72,18 @@ class ConvertJob:
         self.source = None if options.source is None else get_crs(options.source)
         self.target, self.target_datum = get_crs(options.target), find_datum(options.target)
         self.ballpark = options.ballpark
+        self.crs = get_crs(WGS84) if options.crs is None else self._map_crs(options.crs)
         self.table = Table(options.points, POINTS, options.reading)
         self.is_result = is_converted(self.table)
         if self.is_result:
             self.table.shed(set(CONVERTED_COLUMNS))
         self.routes: dict[str, float] = {}
+
+    def _map_crs(self, given: CrsName) -> CRS:
+        if str(given).lower() != "target":
+            return read_map_crs(given)
+        plane = horizontal(self.target)
+        return get_crs(WGS84) if plane.is_geocentric else plane.to_2d()
 
     def frames(self, progress: Progress | None = None) -> Iterator[gpd.GeoDataFrame]:
         """Yield the result in chunks, noting each route in `routes`."""
@@ -114,10 +125,13 @@ class ConvertJob:
         }
         if self.target_datum:
             results["datum"] = results["crs"]
-        geometry = shapely.points(place.x, place.y)
-        geometry[failed | np.isnan(place.x)] = None
+        # In the target's own CRS the points are the results themselves, by the same route.
+        own = self.crs != get_crs(WGS84) and self.crs == horizontal(self.target).to_2d()
+        drawn = moved if own else place
+        geometry = shapely.points(drawn.x, drawn.y)
+        geometry[failed | np.isnan(drawn.x)] = None
         table = {"id": ids(chunk).copy()} | own_columns(chunk.own, list(results)) | results
-        return geo_frame(table, geometry, get_crs(WGS84))
+        return geo_frame(table, geometry if own else in_crs(geometry, self.crs), self.crs)
 
     @staticmethod
     def _height_factor(crs: CRS) -> float:

@@ -52,7 +52,7 @@ class AimOptions(Options):
 
     shots: Source = field(metadata=required("SHOTS", f"Shots. {_TABLE}"))
     orbits: Orbits = Orbits()
-    sensor: File | None = option("SENSOR", _SENSOR, everyday=True)
+    sensor: File | None = option("SENSOR", _SENSOR)
     instrument: Instrument = Instrument()
     motion: Motion = Motion()
     quaternions: Quaternions = Quaternions()
@@ -69,15 +69,15 @@ class PlanOptions(Options):
         None, Form("[TARGETS]", f"Targets. {_TABLE}", positional=True)
     )
     typed: Typed = Typed()
+    sensor: Sensors | None = option("SENSOR", _SENSORS, repeats=True)
     orbits: Orbits = Orbits()
-    sensor: Sensors | None = option("SENSOR", _SENSORS, repeats=True, everyday=True)
     window: Window = Window()
     takes: Source | None = option("FILE", f"Takes that the operator plans. {_TAKES}")
     limits: Limits = Limits()
     instrument: Instrument = Instrument()
     motion: Motion = Motion()
     ground: Ground = Ground()
-    drop_hidden: bool = switch("Drop opportunities in which terrain hides the target.")
+    drop_hidden: bool = switch("Drop hidden targets. Those are the opportunities in radar shadow.")
     design: Design = Design()
     coordinates: Coordinates = Coordinates()
     reading: Reading = Reading()
@@ -95,8 +95,8 @@ class SwathOptions(Options):
     """The options of `swath`."""
 
     takes: Source | None = with_default(None, Form("[TAKES]", f"Takes. {_TAKES}", positional=True))
+    sensor: Sensors | None = option("SENSOR", _SENSORS, repeats=True)
     orbits: Orbits = Orbits()
-    sensor: Sensors | None = option("SENSOR", _SENSORS, repeats=True, everyday=True)
     window: Window = Window()
     limits: Limits = Limits()
     design: Design = Design()
@@ -110,8 +110,8 @@ class CoverOptions(Options):
 
     areas: Source | None = with_default(None, Form("[AREAS]", f"Areas. {_TABLE}", positional=True))
     bbox: Places | None = option("W,S,E,N", "A box, as an area. May repeat.", repeats=True)
+    sensor: Sensors | None = option("SENSOR", _SENSORS, repeats=True)
     orbits: Orbits = Orbits()
-    sensor: Sensors | None = option("SENSOR", _SENSORS, repeats=True, everyday=True)
     window: Window = Window()
     goal: str = with_default(
         "fewest",
@@ -147,9 +147,7 @@ class ScheduleOptions(Options):
         metadata=required("PLAN", "Plan. A result of plan or cover, or - for standard input.")
     )
     agility: Agility = Agility()
-    repeat: int | str | None = option(
-        "COUNT", "Most takes of one target. By default 1.", everyday=True
-    )
+    repeat: int | str | None = option("COUNT", "Most takes of one target. By default 1.")
     time_limit: Duration = with_default("30s", Form("DURATION", _TIME_LIMIT))
     targets: Source | None = option(
         "FILE", "Targets of the plan, or its summary. Those with no opportunity are then named too."
@@ -220,10 +218,13 @@ class ConvertOptions(Options):
         "DATUM|CRS",
         "From. A datum or a code like EPSG:28407; not needed if the file carries its own.",
         flag="from",
-        everyday=True,
     )
     target: CrsName = with_default(
         "WGS84", Form("DATUM|CRS", f"To. One of {DATUMS}, or an EPSG code.", "to")
+    )
+    crs: CrsName | None = option(
+        "CRS",
+        "CRS of the geometry. The word target gives that of the results; else EPSG:4326.",
     )
     ballpark: bool = switch("Accept a ballpark route. It ignores the datum shift.")
     reading: Reading = Reading()
@@ -270,15 +271,11 @@ class GeorefOptions(Options):
             positional=True,
         ),
     )
-    product: File | None = option(
-        "FILE", "Product. Its folder, zip or metadata file.", everyday=True
-    )
+    product: File | None = option("FILE", "Product. Its folder, zip or metadata file.")
     frames: Source | None = option(
-        "FRAMES", "Frames. A result of aim or plan, in place of a product.", everyday=True
+        "FRAMES", "Frames. A result of aim or plan, in place of a product."
     )
-    id: str | None = option(
-        "ID", "Frame id. A frame_id, or an id that has one frame.", everyday=True
-    )
+    id: str | None = option("ID", "Frame id. A frame_id, or an id that has one frame.")
     range_axis: str = with_default(
         "x", Form("", "Image axis along range. x runs across, y runs down.", choices=("x", "y"))
     )
@@ -297,15 +294,11 @@ class GeorefOptions(Options):
         "",
         "Look side. Needed for flight order if the frame has none.",
         choices=("left", "right"),
-        everyday=True,
     )
-    warp: bool = switch(
-        "Warp to a north-up GeoTIFF. Otherwise control points are added.", everyday=True
-    )
+    warp: bool = switch("Warp to a north-up GeoTIFF. Otherwise control points are added.")
     resolution: Quantity | None = option(
         "LENGTH",
-        "Cell size of a warped product, like 10m or 1arcsec. By default the image's.",
-        everyday=True,
+        "Cell size of a warped product. Like 10m or 1arcsec; by default the image's.",
     )
     crs: CrsName | None = option("CRS", "CRS of a warped product. By default its UTM zone.")
     mask: File | None = option("OUT_IMAGE", "Layover and shadow mask of a warped product: a .tif.")
@@ -330,7 +323,6 @@ class LocateOptions(Options):
     points: Source | None = option(
         "POINTS",
         "Points to convert. A table with line and pixel, or with lat and lon; and h.",
-        everyday=True,
     )
     terrain: Terrain = Terrain()
     picking: Picking = Picking()

@@ -14,7 +14,7 @@ class Form:
     """How an option is typed on the command line and shown in QGIS.
 
     The `metavar` also picks the QGIS widget, and the first sentence of `help` is its label.
-    `flag` is needed only where it is not the keyword. An `everyday` option is not under Advanced.
+    `flag` is needed only where it is not the keyword.
     """
 
     metavar: str
@@ -23,7 +23,6 @@ class Form:
     choices: tuple[str, ...] = ()
     repeats: bool = False
     positional: bool = False
-    everyday: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,15 +61,14 @@ def option(
     flag: str = "",
     choices: tuple[str, ...] = (),
     repeats: bool = False,
-    everyday: bool = False,
 ) -> _Default | None:
     """Declare an option that is None when it is left out."""
-    return with_default(None, Form(metavar, text, flag, choices, repeats, everyday=everyday))
+    return with_default(None, Form(metavar, text, flag, choices, repeats))
 
 
-def switch(text: str, *, everyday: bool = False) -> bool:
+def switch(text: str) -> bool:
     """Declare an option that is off unless it is given."""
-    return with_default(False, Form("", text, everyday=everyday))
+    return with_default(False, Form("", text))
 
 
 def required(metavar: str, text: str, *, positional: bool = True) -> dict[type, Form]:

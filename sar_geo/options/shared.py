@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from sar_geo.base.errors import SarGeoError
 from sar_geo.options.declaration import Options, option, switch
 from sar_geo.options.types import (
     CrsName,
@@ -55,16 +56,14 @@ class Orbits(Options):
 
     orbit: OrbitSource | None = option(
         "FILE",
-        "Orbit file. TLE, OMM, OEM, SP3, EOF, product, state table or design orbit; may repeat. "
+        "Orbit. A TLE, OMM, OEM, SP3, EOF, product, state table or design orbit; may repeat. "
         "celestrak fetches current elements.",
         repeats=True,
-        everyday=True,
     )
     satellite: Names = option(
         "NAME",
         "Satellite's name, number or pattern. May repeat; by default the sensor's, or all.",
         repeats=True,
-        everyday=True,
     )
 
 
@@ -89,12 +88,10 @@ class Window(Options):
     start: Time | None = option(
         "TIME",
         "Start, UTC. Like 2026-03-01T12:00 or now; by default the orbit's start or epoch.",
-        everyday=True,
     )
     end: Time | None = option(
         "TIME",
         "End, UTC. A time, or like +7d after the start; by default the orbit's end, or a week on.",
-        everyday=True,
     )
 
 
@@ -102,11 +99,9 @@ class Window(Options):
 class Limits(Options):
     """Which passes a radar can use. Each is also a key of a sensor file."""
 
-    side: str | None = option(
-        "", "Look side. By default both.", choices=("left", "right", "both"), everyday=True
-    )
+    side: str | None = option("", "Look side. By default both.", choices=("left", "right", "both"))
     incidence: Quantities | None = option(
-        "MIN:MAX", "Incidence limits, in degrees. By default 15:60.", everyday=True
+        "MIN:MAX", "Incidence limits, in degrees. By default 15:60."
     )
     off_nadir: Quantities | None = option("MIN:MAX", "Off-nadir limits, in degrees.")
     orbit_dir: str | None = option(
@@ -114,7 +109,6 @@ class Limits(Options):
         "Pass direction. By default both.",
         flag="pass",
         choices=("ascending", "descending", "both"),
-        everyday=True,
     )
     squint: Quantity | None = option(
         "ANGLE", "Squint, in degrees. Positive looks ahead, before zero Doppler."
@@ -125,13 +119,11 @@ class Limits(Options):
 class Instrument(Options):
     """A radar's frame, errors, lever arm and mount. Each is also a key of a sensor file."""
 
-    frame: Quantities | None = option(
-        "SIZE", "Frame size, range × azimuth. By default 10x10km.", everyday=True
-    )
+    frame: Quantities | None = option("SIZE", "Frame size, range × azimuth. By default 10x10km.")
     sd_beta: Quantity | None = option(
-        "ANGLE", "One-sigma error of β, in degrees. A unit may follow: 3arcsec.", everyday=True
+        "ANGLE", "One-sigma error of β, in degrees. A unit may follow: 3arcsec."
     )
-    sd_gamma: Quantity | None = option("ANGLE", "One-sigma error of γ, in degrees.", everyday=True)
+    sd_gamma: Quantity | None = option("ANGLE", "One-sigma error of γ, in degrees.")
     corr: Quantity | None = option("R", "Correlation of the errors of β and γ.")
     sd_pos: Quantity | None = option(
         "LENGTH", "One-sigma error of the antenna's position, in metres. It holds for each axis."
@@ -157,7 +149,7 @@ class Motion(Options):
         "Roll, pitch and yaw. As the table has them, or else as they must be commanded."
     )
     frequency: Quantity | None = option(
-        "FREQUENCY", "Radar frequency, like 9.6GHz. It adds the Doppler centroid and the FM rate."
+        "FREQUENCY", "Radar frequency. Like 9.6GHz; it adds the Doppler centroid and the FM rate."
     )
 
 
@@ -208,19 +200,18 @@ class Terrain(Options):
     """A DEM, and how to read it."""
 
     dem: DemSource | None = option(
-        "RASTER", "DEM. A raster, or a folder or archive of tiles as downloaded.", everyday=True
+        "RASTER", "DEM. A raster, or a folder or archive of tiles as downloaded."
     )
     dem_heights: str | None = option(
         "GEOID",
         "DEM heights. One of ellipsoid, egm96 (SRTM), egm2008 (Copernicus), or a grid file.",
-        everyday=True,
     )
     dem_unit: str | None = option(
         "",
         "Unit of the DEM's heights. Needed only where its files leave that open.",
         choices=("m", "ft", "us-ft"),
     )
-    sea_surface: bool = switch("Take the DEM's ground below sea level as the sea's surface.")
+    sea_surface: bool = switch("Sea surface. Take it in place of the DEM's ground below sea level.")
 
 
 @dataclass(frozen=True)
@@ -238,7 +229,7 @@ class Ground(Terrain):
 class Picking(Options):
     """Which image of a product to use, and the ground where there is no DEM."""
 
-    swath: str | None = option("NAME", "Swath, such as IW2. Needed only if there are several.")
+    swath: str | None = option("NAME", "Swath. Like IW2; needed only if there are several.")
     polarisation: str | None = option("NAME", "Polarisation. By default the first co-polar one.")
     doppler: str | None = option(
         "",
@@ -257,7 +248,6 @@ class Coordinates(Options):
     datum: str | None = option(
         "DATUM",
         f"Datum of the numbers. One of {DATUMS}; by default the table's own, else PZ-90.11.",
-        everyday=True,
     )
     crs: CrsName | None = option("CRS", "CRS of the geometry. By default EPSG:4326.")
 
@@ -280,6 +270,18 @@ class Destination(Output):
         "Layer to write. A GeoPackage gets them all; other formats get frames.",
         choices=LAYER_NAMES,
     )
+    only: Names = option("LAYER[,LAYER]", "Layers of a GeoPackage. Like frames,tracks; else all.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.only is not None:
+            require_geopackage(self.output)
+
+
+def require_geopackage(output: File | None) -> None:
+    """Refuse a choice of several layers for any other output."""
+    if not str(output).lower().endswith(".gpkg"):
+        raise SarGeoError("--only picks the layers of a .gpkg; any other output takes --layer")
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The QGIS plugin. It imports only QGIS and the standard library, and runs `sar-geo` as a child.
 
 pyproj crashes in QGIS's worker threads, QGIS's installers lack rasterio and sgp4, and pip inside
-QGIS would bring a second PROJ. `sar-geo qgis install` adds the JSON files that this folder reads.
+QGIS would bring a second PROJ. `sar-geo qgis install` adds the JSON files, the wheel and
+the examples that this folder reads.
 """
 
 from __future__ import annotations

@@ -2,82 +2,105 @@
 
 from __future__ import annotations
 
-import json
 from html import escape
+from pathlib import Path
 
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
-    QgsSettings,
+    QgsProcessingUtils,
 )
 from qgis.PyQt.QtGui import QIcon
 
-from . import child, results
+from . import engine, results
 from . import parameters as options
 from .inputs import Features
-from .parameters import Description
+from .outputs import Output, now
+from .specs import Description, commands
+from .words import icon, in_dialog_terms, label, tr
 
-LAST_PLAN_SETTING = "sar_geo/last_plan"
-_TITLES = {
-    "aim": "Aim: frames from shots",
-    "plan": "Plan: opportunities from an orbit",
-    "swath": "Swath: strips of takes",
-    "cover": "Cover: takes for a region",
-    "schedule": "Schedule: takes that can be flown",
-    "locate": "Locate: products and their pixels",
-    "sensors": "Sensors: list the presets",
-    "budget": "Budget: pointing accuracy",
-    "convert": "Convert points between datums",
-    "check": "Check the geometry",
-    "georef": "Georeference an image",
-}
+_WITH_ANY_CRS = (".gpkg", ".shp", ".parquet", ".csv")
 
 
-def commands() -> dict[str, Description]:
-    """Return the description of each command, by name."""
-    described = json.loads((child.HERE / "commands.json").read_text("utf-8"))
-    return {command["name"]: command for command in described}
+class Algorithm(QgsProcessingAlgorithm):
+    """Names and help. The methods without a docstring are those that QGIS calls."""
 
-
-def icon() -> QIcon:
-    """Return the plugin's icon."""
-    return QIcon(str(child.HERE / "icon.svg"))
-
-
-class Command(QgsProcessingAlgorithm):
-    """A `sar-geo` command in the toolbox. The methods are those that QGIS calls."""
-
-    def __init__(self, description: Description) -> None:
+    def __init__(self, name: str, title: str, stage: str) -> None:
         super().__init__()
-        self.description, self.specs = description, description["parameters"]
+        self.key, self.title, self.stage = name, title, stage
 
-    def createInstance(self) -> Command:
-        return Command(self.description)
+    def paragraphs(self) -> list[str]:
+        """Return the help, of which the first paragraph is a summary."""
+        raise NotImplementedError
 
     def name(self) -> str:
-        return self.description["name"]
+        return self.key
 
     def displayName(self) -> str:
-        return _TITLES.get(self.name(), self.name())
+        return self.title
+
+    def group(self) -> str:
+        # The toolbox sorts its groups by name.
+        stages = list(dict.fromkeys(command["stage"] for command in commands().values()))
+        return f"{stages.index(self.stage) + 1}. {tr(self.stage)}"
+
+    def groupId(self) -> str:
+        return self.stage.lower().replace(" ", "_")
 
     def icon(self) -> QIcon:
         return icon()
 
     def tags(self) -> list[str]:
-        return ["sar", "radar", "satellite", "orbit", "footprint"]
+        return tr("sar,radar,satellite,orbit,footprint").split(",")
 
     def shortDescription(self) -> str:
-        return self.description["help"].partition("\n")[0]
+        return self.paragraphs()[0]
 
     def shortHelpString(self) -> str:
-        paragraphs = [" ".join(text.split()) for text in self.description["help"].split("\n\n")]
-        paragraphs.append("Rest the pointer on a parameter to see its form.")
-        return "\n".join(escape(text, quote=False) for text in paragraphs)
+        lines = [escape(text, quote=False) for text in self.paragraphs()]
+        if self.key != "setup" and engine.command() is None:
+            lines.insert(0, f"<b>{tr('SAR Geo has no engine yet.')} {engine.offer()}</b>")
+        if self.key != "setup":
+            lines.append(tr("Rest the pointer on a field to see its form. Help lists them all."))
+        return "\n".join(lines)
+
+    def helpUrl(self) -> str:
+        rows = "".join(
+            f"<tr><th>{escape(p.description())}<td>{escape(p.help())}<td><code>{p.name()}</code>"
+            for p in self.parameterDefinitions()
+        )
+        page = Path(QgsProcessingUtils.tempFolder(), f"sar_geo_{self.key}.html")
+        page.write_text(
+            f'<!DOCTYPE html><meta charset="utf-8"><title>{escape(self.title)}</title><style>'
+            "body{font:15px/1.5 sans-serif;max-width:60em;margin:2em auto}"
+            "th,td{text-align:left;vertical-align:top;padding:.3em;border-top:1px solid #ddd}"
+            f"</style><h1>{escape(self.title)}</h1><p><code>sar_geo:{self.key}</code>"
+            + "".join(f"<p>{escape(text)}" for text in self.paragraphs())
+            + f"<table>{rows}</table>",
+            "utf-8",
+        )
+        return page.as_uri()
+
+
+class Command(Algorithm):
+    """A `sar-geo` command in the toolbox."""
+
+    def __init__(self, description: Description) -> None:
+        super().__init__(description["name"], tr(description["title"]), description["stage"])
+        self.description, self.specs = description, description["parameters"]
+
+    def createInstance(self) -> Command:
+        return Command(self.description)
+
+    def paragraphs(self) -> list[str]:
+        return [
+            in_dialog_terms(tr(text), self.key) for text in self.description["help"].split("\n")
+        ]
 
     def initAlgorithm(self, config: object = None) -> None:
         for spec in self.specs:
-            self.addParameter(options.make(spec))
+            self.addParameter(options.make(spec, self.description))
 
     def prepareAlgorithm(
         self,
@@ -86,7 +109,7 @@ class Command(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
     ) -> bool:
         # Layers and settings belong to the main thread, which this runs on.
-        self.start, self.features, self.chosen = child.command(), {}, {}
+        self.start, self.features, self.chosen = engine.require(), {}, {}
         for spec in self.specs:
             if spec["kind"] == "features":
                 if spec["required"] or str(parameters.get(spec["name"]) or "NULL") != "NULL":
@@ -102,32 +125,49 @@ class Command(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
     ) -> dict[str, object]:
         # Outputs are read here because only this context's layers are loaded on completion.
-        self.outputs = {}
+        self.outputs: dict[str, Output] = {}
+        written = {}
         for spec in (spec for spec in self.specs if "output" in spec["kind"]):
             self.chosen[spec["name"]] = options.values(self, spec, parameters, context)
             if self.chosen[spec["name"]]:
-                self.outputs[spec["name"]] = self.chosen[spec["name"]][0]
-        paths = list(self.outputs.values())
+                written[spec["name"]] = self.chosen[spec["name"]][0]
+        paths, began = list(written.values()), now()
         for name, features in self.features.items():
             self.chosen[name] = [features.file(feedback, paths)]
-            if name == "INPUT" and features.layer_name:
+            if features.layer_name and name in ("INPUT", "POINTS"):
                 self.chosen["INPUT_LAYER"] = [features.layer_name]
-        arguments = [self.name(), *options.arguments(self.specs, self.chosen)]
-        feedback.pushCommandInfo(" ".join(["sar-geo", *arguments]))
-        if not child.run(self.start, arguments, feedback, paths):
-            self.outputs = {}
+        if (
+            self.key == "convert"
+            and not self.chosen["CRS"]
+            and paths[0].lower().endswith(_WITH_ANY_CRS)
+        ):
+            self.chosen["CRS"] = ["target"]
+        arguments = [self.key, *options.arguments(self.specs, self.chosen)]
+        if context.logLevel() == QgsProcessingContext.LogLevel.Verbose:
+            feedback.pushCommandInfo(" ".join(["sar-geo", *arguments]))
+        if not engine.run(self.start, arguments, feedback, paths):
             context.setLayersToLoadOnCompletion({})
-        return {name: results.main_source(path) for name, path in self.outputs.items()}
+            engine.log_cancelled(feedback)
+            return {}
+        layer = (self.chosen.get("LAYER") or ["frames"])[0]
+        self.outputs = {
+            name: Output.of(path, self._subject(name), layer, began)
+            for name, path in written.items()
+        }
+        return {name: output.main_source for name, output in self.outputs.items()}
+
+    def _subject(self, output: str) -> str:
+        """Return what to call a result whose file has no name of the user's."""
+        if output != "OUTPUT":
+            return label(next(spec for spec in self.specs if spec["name"] == output))
+        if self.key == "georef":
+            source = self.chosen["INPUT"] or self.chosen["PRODUCT"]
+            return tr("{} on the map").format(Path(source[0]).stem)
+        return self.title.partition(":")[0]
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, object]:
-        for path in self.outputs.values():
-            results.load_styled(context, path, (self.chosen.get("LAYER") or ["frames"])[0])
-        if (
-            self.name() in ("aim", "plan")
-            and self.outputs
-            and (self.chosen.get("ORBIT") or self.chosen.get("ALTITUDE"))
-        ):
-            QgsSettings().setValue(LAST_PLAN_SETTING, json.dumps(self.chosen))
+        for output in self.outputs.values():
+            results.deliver(output, context, feedback)
         return {}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -14,9 +15,12 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingUtils,
     QgsProviderRegistry,
+    QgsRasterLayer,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
+
+from .words import tr
 
 _READ_IN_PLACE = (".gpkg", ".shp", ".geojson", ".kml", ".csv", ".xlsx", ".parquet")
 
@@ -44,7 +48,7 @@ class Features:
             and _is_as_saved(layer)
         ):
             parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
-            if parts["path"].lower().endswith(_READ_IN_PLACE) and not parts.get("layerId"):
+            if parts["path"].lower().endswith(_READ_IN_PLACE) and not _is_narrowed(layer.source()):
                 self.path, self.layer_name = parts["path"], parts.get("layerName") or ""
                 return
         self.source = algorithm.parameterAsSource(parameters, name, context)
@@ -59,7 +63,9 @@ class Features:
         if os.path.exists(self.origin) and any(
             os.path.exists(o) and os.path.samefile(o, self.origin) for o in outputs
         ):
-            raise QgsProcessingException(f"{self.origin} is an input, and is never overwritten")
+            raise QgsProcessingException(
+                tr("{} is an input, and is never overwritten.").format(self.origin)
+            )
         path = QgsProcessingUtils.generateTempFilename("features.gpkg")
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName = "GPKG"
@@ -75,7 +81,7 @@ class Features:
                 break
             if writer.hasError() or not writer.addFeature(feature):
                 raise QgsProcessingException(
-                    f"Cannot hand the features over: {writer.errorMessage()}"
+                    tr("The features cannot be handed over: {}").format(writer.errorMessage())
                 )
         del writer
         return path
@@ -90,3 +96,32 @@ def _is_as_saved(layer: QgsVectorLayer) -> bool:
         and layer.fields().count() == provider.fields().count()
         and (not layer.isSpatial() or layer.crs() == provider.crs())
     )
+
+
+def _is_narrowed(source: str) -> bool:
+    """Tell whether a source says more than which layer of its file to read."""
+    options = {part for part in source.split("|")[1:] if not part.startswith("layername=")}
+    if "uniqueGeometryType=yes" in options:
+        options = {part for part in options if not part.startswith(("geometrytype=", "unique"))}
+    return bool(options - {"layerid=0"})
+
+
+def dem_file(layer: QgsRasterLayer) -> str:
+    """Return a DEM's file; or if the user has given the layer another CRS, a VRT that has it."""
+    if not layer.crs().isValid() or layer.crs() == layer.dataProvider().crs():
+        return layer.source()
+    from osgeo import gdal
+
+    path = QgsProcessingUtils.generateTempFilename(f"{os.path.basename(layer.source())}.vrt")
+    if gdal.Translate(path, layer.source(), format="VRT", outputSRS=crs_text(layer.crs())) is None:
+        raise QgsProcessingException(
+            tr("The DEM cannot be handed over: {}").format(gdal.GetLastErrorMsg())
+        )
+    return path
+
+
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+    """Return a CRS as the engine reads it."""
+    if crs.authid().startswith("EPSG:"):
+        return crs.authid()
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)

@@ -1,177 +1,108 @@
-"""Click a place, and get the next opportunities over it from the orbit last used."""
+"""Click a place or drag a box. The methods without a docstring are those that QGIS calls."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable
-from datetime import datetime, timezone
-from html import escape
-from pathlib import Path
-
 from qgis.core import (
-    Qgis,
-    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
+    QgsGeometry,
     QgsPointXY,
-    QgsProcessingException,
-    QgsProcessingFeedback,
-    QgsProcessingUtils,
     QgsProject,
-    QgsSettings,
-    QgsTask,
-    QgsVectorLayer,
+    QgsRectangle,
+    QgsWkbTypes,
 )
-from qgis.gui import QgisInterface, QgsMapToolEmitPoint
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import (
-    QDockWidget,
-    QLabel,
-    QTableWidget,
-    QTableWidgetItem,
-    QVBoxLayout,
-    QWidget,
-)
+from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsRubberBand
+from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor
 
-from . import child, parameters, results
-from .algorithm import LAST_PLAN_SETTING, commands
-
-# What describes the orbit and the instrument, as opposed to the last run's targets and files.
-_CARRIED_OVER = (
-    "ORBIT SATELLITE ALTITUDE INCLINATION LTAN EPOCH SENSOR SIDE INCIDENCE OFF_NADIR PASS SQUINT "
-    "LEVER_ARM FRAME SD_BETA SD_GAMMA CORR SD_POS SD_H DATUM"
-).split()
-_SHOWN = ("time", "satellite", "side", "orbit_dir", "incid_deg", "gamma_deg", "range_m", "ce90_m")
+_DRAG_PIXELS = 6
 
 
-class _Notes(QgsProcessingFeedback):
-    """Keeps the warnings, to show beside the result."""
-
-    def __init__(self) -> None:
-        super().__init__(False)
-        self.warnings: list[str] = []
-
-    def pushWarning(self, text: str) -> None:
-        self.warnings.append(text)
+def wgs84() -> QgsCoordinateReferenceSystem:
+    """Return the CRS of what is picked."""
+    return QgsCoordinateReferenceSystem("EPSG:4326")
 
 
-class _Search(QgsTask):
-    """Plans from now on; or, if the orbit does not reach that far, over its own span."""
+class Marker:
+    """One shape that is drawn over the map, and is no layer."""
 
-    def __init__(self, chosen: dict[str, list[str]], done: Callable[[_Search, bool], None]) -> None:
-        super().__init__("Next opportunities")
-        self.chosen, self.done, self.start = chosen, done, child.command()
-        self.notes, self.error = _Notes(), ""
+    def __init__(self, canvas: QgsMapCanvas, colour: str, fill: int) -> None:
+        self.canvas, self.band = (
+            canvas,
+            QgsRubberBand(canvas, QgsWkbTypes.GeometryType.PolygonGeometry),
+        )
+        self.band.setStrokeColor(QColor(colour))
+        self.band.setFillColor(QColor(f"#{fill:02x}{colour[1:]}"))
+        self.band.setWidth(2)
+        self.band.setIcon(QgsRubberBand.IconType.ICON_X)
+        self.band.setIconSize(12)
 
-    def run(self) -> bool:
-        now = datetime.now(timezone.utc).strftime("%Y-%m-%dT%H:%M:%S")
-        for window in ({"START": [now]}, {}):
-            arguments = parameters.arguments(
-                commands()["plan"]["parameters"], {**self.chosen, **window}
+    def show(
+        self, shape: QgsGeometry | None, crs: QgsCoordinateReferenceSystem | None = None
+    ) -> None:
+        """Draw a shape, by default in WGS 84; or nothing."""
+        self.band.reset(QgsWkbTypes.GeometryType.PolygonGeometry)
+        if shape is not None and not shape.isNull():
+            self.band.setToGeometry(shape, wgs84() if crs is None else crs)
+
+    def remove(self) -> None:
+        """Take it off the map for good."""
+        self.canvas.scene().removeItem(self.band)
+
+
+class PlaceTool(QgsMapTool):
+    """Signals the option of `plan` and its value in WGS 84, which is empty off the Earth."""
+
+    picked = pyqtSignal(str, str)
+
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        super().__init__(canvas)
+        self.marker = Marker(canvas, "#1e1e1e", 0)
+        self.corner: QPoint | None = None
+        self.setCursor(Qt.CursorShape.CrossCursor)
+
+    def canvasPressEvent(self, event: QgsMapMouseEvent) -> None:
+        self.corner = event.pixelPoint() if event.button() == Qt.MouseButton.LeftButton else None
+
+    def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
+        if (box := self._box(event)) is not None:
+            self.marker.show(
+                QgsGeometry.fromRect(box), self.canvas().mapSettings().destinationCrs()
             )
-            try:
-                return child.run(
-                    self.start, ["plan", *arguments], self.notes, self.chosen["OUTPUT"]
-                )
-            except QgsProcessingException as error:
-                self.error = str(error)
-                if "is outside" not in self.error:
-                    break
-                self.notes.warnings = ["the orbit has ended, so these are its past opportunities"]
-        return False
 
-    def cancel(self) -> None:
-        self.notes.cancel()
-        super().cancel()
-
-    def finished(self, succeeded: bool) -> None:
-        if not self.isCanceled():
-            self.done(self, succeeded)
-
-
-class OpportunityTool(QgsMapToolEmitPoint):
-    """Shows the frames on the map, and lists them in a panel."""
-
-    def __init__(self, iface: QgisInterface) -> None:
-        super().__init__(iface.mapCanvas())
-        self.iface, self.layer_id = iface, ""
-        self.task: _Search | None = None
-        self.table, self.note = QTableWidget(), QLabel()
-        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.note.setTextFormat(Qt.TextFormat.PlainText)
-        self.note.setWordWrap(True)
-        self.panel = QDockWidget("Next opportunities", iface.mainWindow())
-        self.panel.setObjectName("sar_geo_opportunities")
-        self.panel.setWidget(QWidget())
-        layout = QVBoxLayout(self.panel.widget())
-        layout.addWidget(self.note)
-        layout.addWidget(self.table)
-        iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.panel)
-        self.panel.hide()
-        self.canvasClicked.connect(self._search)
-
-    def close(self) -> None:
-        """Stop any search, and take the tool and its panel away."""
-        self._cancel()
-        self.canvas().unsetMapTool(self)
-        self.iface.removeDockWidget(self.panel)
-        self.panel.deleteLater()
-
-    def _cancel(self) -> None:
-        if self.task is not None:
-            self.task.cancel()
-        self.task = None
-
-    def _warn(self, text: str) -> None:
-        self.iface.messageBar().pushMessage("SAR Geo", escape(text), Qgis.MessageLevel.Warning)
-
-    def _search(self, point: QgsPointXY, _button: object = None) -> None:
-        last = json.loads(QgsSettings().value(LAST_PLAN_SETTING, "{}", type=str))
-        if not last:
-            self._warn("Run Plan from the Processing toolbox once: this tool uses its orbit.")
+    def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
+        if self.corner is None:
             return
+        box, self.corner = self._box(event), None
         crs = self.canvas().mapSettings().destinationCrs()
-        to_wgs84 = QgsCoordinateTransform(
-            crs, QgsCoordinateReferenceSystem("EPSG:4326"), QgsProject.instance()
-        )
+        to_wgs84 = QgsCoordinateTransform(crs, wgs84(), QgsProject.instance())
         try:
-            place = to_wgs84.transform(point)
+            if box is None:
+                self._pick_point(to_wgs84.transform(event.mapPoint()))
+            else:
+                self._pick_box(to_wgs84.transformBoundingBox(box, handle180Crossover=True))
         except QgsCsException:
-            self._warn("That place is not on the Earth.")
-            return
-        targets = Path(QgsProcessingUtils.generateTempFilename("place.csv"))
-        name = f"{place.y():.4f} {place.x():.4f}"
-        targets.write_text(
-            f"id,lat,lon,h,datum\n{name},{place.y()!r},{place.x()!r},0,WGS84\n", "utf-8"
-        )
-        chosen = {key: last[key] for key in _CARRIED_OVER if key in last}
-        chosen.update(INPUT=[str(targets)], OUTPUT=[str(targets.with_suffix(".gpkg"))])
-        self._cancel()
-        self.place, self.task = name.replace(" ", "°, ") + "°", _Search(chosen, self._show)
-        QgsApplication.taskManager().addTask(self.task)
+            self.picked.emit("AT", "")
 
-    def _show(self, task: _Search, succeeded: bool) -> None:
-        self.task = None
-        if not succeeded:
-            self._warn(task.error)
-            return
-        project = QgsProject.instance()
-        project.removeMapLayer(self.layer_id)
-        layer = QgsVectorLayer(f"{task.chosen['OUTPUT'][0]}|layername=frames", "next opportunities")
-        results.apply_style(layer, "frames")
-        self.layer_id = project.addMapLayer(layer).id()
-        self.table.setColumnCount(len(_SHOWN))
-        self.table.setRowCount(layer.featureCount())
-        titles = [layer.attributeDisplayName(layer.fields().indexOf(name)) for name in _SHOWN]
-        self.table.setHorizontalHeaderLabels(titles)
-        for row, feature in enumerate(layer.getFeatures()):
-            for column, value in enumerate(feature[name] for name in _SHOWN):
-                text = f"{value:.2f}" if isinstance(value, float) else str(value)
-                text = "not given" if _SHOWN[column] == "ce90_m" and value == 0 else text
-                self.table.setItem(row, column, QTableWidgetItem(text))
-        self.table.resizeColumnsToContents()
-        self.table.resizeRowsToContents()
-        notes = "".join(f"\nNote: {warning}" for warning in task.notes.warnings)
-        self.note.setText(f"{layer.featureCount()} over {self.place}, at h = 0{notes}")
-        self.panel.show()
+    def _box(self, event: QgsMapMouseEvent) -> QgsRectangle | None:
+        if self.corner is None:
+            return None
+        step = event.pixelPoint() - self.corner
+        if min(abs(step.x()), abs(step.y())) < _DRAG_PIXELS:
+            return None
+        return QgsRectangle(self.toMapCoordinates(self.corner), event.mapPoint())
+
+    def _pick_point(self, place: QgsPointXY) -> None:
+        self.marker.show(QgsGeometry.fromPointXY(place))
+        on_earth = abs(place.y()) <= 90 and abs(place.x()) <= 360
+        self.picked.emit("AT", f"{place.y():.6f},{place.x():.6f},0" if on_earth else "")
+
+    def _pick_box(self, box: QgsRectangle) -> None:
+        west, east = box.xMinimum(), box.xMaximum()
+        south, north = max(box.yMinimum(), -90), min(box.yMaximum(), 90)
+        drawn = QgsRectangle(west, south, east + 360 * (east < west), north)
+        self.marker.show(QgsGeometry.fromRect(drawn).densifyByCount(16))
+        self.picked.emit(
+            "BBOX", f"{west:.6f},{south:.6f},{east:.6f},{north:.6f}" if south < north else ""
+        )

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from typing import TypedDict
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
@@ -26,37 +27,21 @@ from qgis.core import (
     QgsProcessingParameterString,
     QgsProcessingParameterVectorDestination,
     QgsProcessingUtils,
+    QgsRasterLayer,
 )
+from qgis.PyQt.QtCore import QDateTime, Qt
+
+from .inputs import crs_text, dem_file
+from .specs import Description, Spec
+from .words import in_dialog_terms, label, tr
 
 
-class Spec(TypedDict):
-    """One option, as `sar-geo qgis` describes it. An input has no flag."""
-
-    name: str
-    flag: str | None
-    kind: str
-    choices: list[str]
-    repeats: bool
-    required: bool
-    default: object
-    help: str
-    advanced: bool
-
-
-class Description(TypedDict):
-    """One command."""
-
-    name: str
-    help: str
-    parameters: list[Spec]
-
-
-def make(spec: Spec) -> QgsProcessingParameterDefinition:
+def make(spec: Spec, command: Description) -> QgsProcessingParameterDefinition:
     """Return the Processing parameter for one option."""
-    kind, name = spec["kind"], spec["name"]
-    title = re.split(r"\. |\.$|: \.", spec["help"])[0]
-    if default := re.search(r"[Bb]y default (.*)\.$", spec["help"]):
-        title += f" (default: {default[1]})"
+    kind, name, title = spec["kind"], spec["name"], label(spec)
+    default = re.search(r"[Bb]y default ([\w:.-]+)\.$", spec["help"])
+    if default and not spec["picker"]:
+        title += f" ({tr('default: {}').format(default[1])})"
     common = {
         "defaultValue": spec["default"],
         "optional": not spec["required"] and spec["default"] is None,
@@ -66,6 +51,11 @@ def make(spec: Spec) -> QgsProcessingParameterDefinition:
         common = {"optional": name != "OUTPUT", "createByDefault": name == "OUTPUT"}
     if kind == "features":
         parameter = QgsProcessingParameterFeatureSource(name, title, [tables], **common)
+    elif spec["picker"] == "field":
+        table = next(s["name"] for s in command["parameters"] if s["kind"] == "features")
+        parameter = QgsProcessingParameterField(
+            name, title, parentLayerParameterName=table, **common
+        )
     elif kind == "choice":
         parameter = QgsProcessingParameterEnum(
             name, title, spec["choices"], usesStaticStrings=True, **common
@@ -96,8 +86,14 @@ def make(spec: Spec) -> QgsProcessingParameterDefinition:
             "crs": QgsProcessingParameterCrs,
             "text": QgsProcessingParameterString,
         }[kind](name, title, **common)
-    several = " Separate several with semicolons." if spec["repeats"] and kind == "text" else ""
-    parameter.setHelp(spec["help"] + several)
+    several = f" {tr('Separate several with semicolons.')}" * (
+        spec["repeats"] and bool(spec["flag"])
+    )
+    parameter.setHelp(in_dialog_terms(tr(spec["help"]), command["name"]) + several)
+    if spec["picker"] not in ("", "field"):
+        # The parameter stays text, as saved models have it, and only its widget is ours.
+        wrapper = {"class": f"{__package__}.wrappers.Factory", "picker": spec["picker"]}
+        parameter.setMetadata({"widget_wrapper": wrapper})
     if spec["advanced"]:
         parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return parameter
@@ -131,18 +127,21 @@ def values(
         return [algorithm.parameterAsOutputLayer(*lookup)]
     if kind == "raster":
         if isinstance(given, str) and os.path.exists(given):
-            return [given]
-        layer = algorithm.parameterAsRasterLayer(*lookup)
-        if layer is None:
+            layer = QgsProcessingUtils.mapLayerFromString(given, context, False)
+            if not isinstance(layer, QgsRasterLayer):
+                return [given]
+        elif (layer := algorithm.parameterAsRasterLayer(*lookup)) is None:
             raise QgsProcessingException(algorithm.invalidRasterError(parameters, name))
-        return [layer.source()]
-    if kind == "crs":
-        crs = algorithm.parameterAsCrs(*lookup)
-        return (
-            [crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()]
-            if crs.isValid()
-            else []
-        )
+        return [dem_file(layer) if name == "DEM" else layer.source()]
+    if kind == "crs" or isinstance(given, QgsCoordinateReferenceSystem):
+        crs: QgsCoordinateReferenceSystem = given
+        if kind == "crs":
+            crs = algorithm.parameterAsCrs(*lookup)
+        return [crs_text(crs)] if crs.isValid() else []
+    if isinstance(given, QDateTime):
+        # The fields are in UTC, so a time without a zone is read as it stands.
+        utc = given if given.timeSpec() == Qt.TimeSpec.LocalTime else given.toUTC()
+        return [utc.toString("yyyy-MM-ddTHH:mm:ss.zzz")] if given.isValid() else []
     if kind == "file" and (spec["flag"] is None or isinstance(given, list)):
         return [path for path in algorithm.parameterAsFileList(*lookup) if path]
     text = algorithm.parameterAsString(*lookup)

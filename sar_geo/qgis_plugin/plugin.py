@@ -1,29 +1,28 @@
-"""What QGIS loads: the provider and, with a window, the map tool's button."""
+"""What QGIS loads: the provider and, with a window, the menu and the panel."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication
 
-from .algorithm import icon
 from .provider import Provider
+from .words import install_translator
 
 if TYPE_CHECKING:
     from qgis.gui import QgisInterface
 
-    from .map_tool import OpportunityTool
-
-_MENU = "&SAR Geo"
+    from .window import Window
 
 
 class Plugin:
     """The methods are those that QGIS calls."""
 
     def __init__(self, iface: QgisInterface) -> None:
-        self.iface = iface
+        self.iface, self.translator = iface, install_translator()
         self.provider: Provider | None = None
-        self.tool: OpportunityTool | None = None
+        self.window: Window | None = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -31,23 +30,14 @@ class Plugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
-        from qgis.PyQt.QtWidgets import QAction
-
-        from .map_tool import OpportunityTool
+        from .window import Window
 
         self.initProcessing()
-        self.action = QAction(icon(), "Next opportunities over a place", self.iface.mainWindow())
-        self.action.setCheckable(True)
-        self.tool = OpportunityTool(self.iface)
-        self.tool.setAction(self.action)
-        self.action.triggered.connect(lambda: self.iface.mapCanvas().setMapTool(self.tool))
-        self.iface.addToolBarIcon(self.action)
-        self.iface.addPluginToVectorMenu(_MENU, self.action)
+        self.window = Window(self.iface)
 
     def unload(self) -> None:
-        if self.tool is not None:
-            self.tool.close()
-            self.iface.removeToolBarIcon(self.action)
-            self.iface.removePluginVectorMenu(_MENU, self.action)
+        if self.window is not None:
+            self.window.remove()
         QgsApplication.processingRegistry().removeProvider("sar_geo")
-        self.provider = self.tool = None
+        QCoreApplication.removeTranslator(self.translator)
+        self.provider = self.window = None

@@ -7,8 +7,11 @@ from types import ModuleType
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithm import Command, commands, icon
-from .child import EXECUTABLE_SETTING
+from .algorithm import Command
+from .engine import EXECUTABLE_SETTING
+from .installer import Setup
+from .specs import commands
+from .words import icon, tr
 
 
 def _settings_page() -> ModuleType | None:
@@ -34,7 +37,7 @@ class Provider(QgsProcessingProvider):
 
     def load(self) -> bool:
         if page := _settings_page():
-            title = "Path of sar-geo (empty: as installed)"
+            title = tr("Path of sar-geo (empty: as installed)")
             page.ProcessingConfig.settingIcons[self.name()] = icon()
             page.ProcessingConfig.addSetting(
                 page.Setting(
@@ -50,6 +53,7 @@ class Provider(QgsProcessingProvider):
             page.ProcessingConfig.settings.pop(EXECUTABLE_SETTING, None)
 
     def loadAlgorithms(self) -> None:
+        self.addAlgorithm(Setup())
         for description in commands().values():
             self.addAlgorithm(Command(description))
 

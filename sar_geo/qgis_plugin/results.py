@@ -1,103 +1,172 @@
-"""Load results into the project, with their styles."""
+"""Put results into the project: one named group, and no layer that is stale or empty."""
 
 from __future__ import annotations
 
-import json
-import sqlite3
-from contextlib import closing
+import os
+from itertools import count
 from pathlib import Path
 
+from qgis import utils
 from qgis.core import (
-    QgsLayerTree,
+    QgsApplication,
+    QgsDataProvider,
+    QgsLayerTreeGroup,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
     QgsProject,
+    QgsProviderRegistry,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtXml import QDomDocument
+from qgis.PyQt.QtCore import QThread, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
 
-from .child import HERE
+from . import looks
+from .outputs import OUR_LAYERS, Output
+from .words import tr
 
-# From the top of the legend down.
-_OUR_LAYERS = (
-    "left_out aim_points corners ellipses remainder frames tracks points residuals footprints "
-    "results routes budget summary"
-)
-_MAIN_LAYERS = ("frames", "points", "footprints", "results", "budget", "summary")
+_OURS = "sar_geo/result"
 # QGIS does not keep a Python post-processor alive by itself.
-_pending: list[_Styler] = []
+_pending: list[_Finisher] = []
 
 
-def tables(path: str) -> list[str]:
-    """Return a GeoPackage's layers, in the file's order; none for any other format."""
-    if not path.lower().endswith(".gpkg"):
-        return []
-    with closing(sqlite3.connect(Path(path).absolute().as_uri() + "?mode=ro", uri=True)) as db:
-        return [
-            name for (name,) in db.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid")
-        ]
+def deliver(output: Output, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
+    """Show an output, if QGIS is to load it. Layers that show the old file are renewed anyway."""
+    wanted = context.layersToLoadOnCompletion()
+    asked = wanted.pop(output.path, None)
+    project = asked.project if asked else context.project()
+    on_main_thread = QThread.currentThread() == QgsApplication.instance().thread()
+    if output.path.lower().endswith(".html"):
+        feedback.pushInfo(tr("The web map is {}; open it in a browser.").format(output.path))
+        if asked and on_main_thread and utils.iface is not None:
+            QDesktopServices.openUrl(QUrl.fromLocalFile(output.path))
+    elif asked and output.path.lower().endswith(".parquet") and not _reads_parquet():
+        feedback.pushWarning(
+            tr("{} is written, but this QGIS cannot open Parquet.").format(output.path)
+        )
+    elif on_main_thread and project and _open_layers(project, output):
+        show(output, project) if asked else renew(output, project)
+    elif asked and output.shown:
+        # QGIS loads one layer, on the main thread, and the others then join it.
+        details = QgsProcessingContext.LayerDetails(output.subject, project, asked.outputName)
+        details.setPostProcessor(_Finisher(output, project))
+        wanted[output.source("frames" if "frames" in output.shown else output.shown[0])] = details
+    if asked and not output.shown:
+        feedback.pushWarning(tr("The result is empty, so no layer is added."))
+    context.setLayersToLoadOnCompletion(wanted)
 
 
-def main_source(path: str) -> str:
-    """Return the source of the main layer, for the next step of a model."""
-    names = tables(path)
-    main = next((name for name in _MAIN_LAYERS if name in names), None)
-    return path if main is None or main == names[0] else f"{path}|layername={main}"
+def _reads_parquet() -> bool:
+    return "parquet" in QgsProviderRegistry.instance().fileVectorFilters().lower()
 
 
-def apply_style(layer: QgsMapLayer, name: str) -> None:
-    """Give a layer the style that its file carries, or else ours for that kind of layer."""
-    if not isinstance(layer, QgsVectorLayer):
-        return
-    styles = json.loads((HERE / "styles.json").read_text("utf-8"))
-    if not layer.loadDefaultStyle()[1] and name in styles and "frame_id" in layer.fields().names():
-        document = QDomDocument()
-        document.setContent(styles[name]["orbit_dir" not in layer.fields().names()])
-        layer.importNamedStyle(document)
-    layer.triggerRepaint()
-
-
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, name: str, order: int, loaded: dict[str, int]) -> None:
+class _Finisher(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, output: Output, project: QgsProject) -> None:
         super().__init__()
-        self.name, self.order, self.loaded = name, order, loaded
+        self.output, self.project = output, project
         _pending.append(self)
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        apply_style(layer, self.name)
-        # QGIS before 3.32 ignores the sort key, and has just put this layer on top.
-        node = QgsProject.instance().layerTreeRoot().findLayer(layer)
-        siblings = node.parent().children() if node else []
-        above = [
-            i
-            for i, other in enumerate(siblings)
-            if QgsLayerTree.isLayer(other) and self.loaded.get(other.layerId(), -1) > self.order
-        ]
-        if above:
-            node.parent().insertChildNode(above[-1] + 1, node.clone())
-            node.parent().removeChildNode(node)
-        self.loaded[layer.id()] = self.order
+        show(self.output, self.project, layer)
 
 
-def load_styled(context: QgsProcessingContext, path: str, layer_name: str) -> None:
-    """If QGIS is to load an output, have it load each of our layers in it, styled."""
-    if not context.willLoadLayerOnCompletion(path):
-        return
-    wanted = context.layersToLoadOnCompletion()
-    asked = wanted.pop(path)
-    present = tables(path)
-    ours = [name for name in _OUR_LAYERS.split() if name in present]
-    sources = {f"{path}|layername={name}": name for name in ours} or {path: layer_name}
-    loaded: dict[str, int] = {}
-    for order, (source, name) in enumerate(reversed(sources.items())):
-        details = QgsProcessingContext.LayerDetails(
-            name if ours else Path(path).stem, asked.project, asked.outputName
-        )
-        details.forceName, details.layerSortKey = True, order
-        details.setPostProcessor(_Styler(name, order, loaded))
-        wanted[source] = details
-    context.setLayersToLoadOnCompletion(wanted)
+def _open_layers(project: QgsProject, output: Output) -> list[tuple[str, QgsMapLayer]]:
+    """Return the project's layers of a file, each with its name in the file."""
+    found = []
+    for layer in project.mapLayers().values():
+        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        path = parts.get("path")
+        if isinstance(path, str) and os.path.exists(path) and os.path.samefile(path, output.path):
+            found.append(
+                ((parts.get("layerName") or output.tables[0]) if output.tables else "", layer)
+            )
+    return found
+
+
+def renew(output: Output, project: QgsProject) -> None:
+    """Have the project's layers read the file again. Symbols that the user has changed stay."""
+    layers = _open_layers(project, output)
+    # They share one connection to the file, which keeps what it has read until all let go.
+    for _, layer in layers:
+        if layer.dataProvider():
+            layer.dataProvider().reloadData()
+    for name, layer in layers:
+        if layer.isEditable():
+            continue
+        gone = name in OUR_LAYERS and name not in output.tables
+        if gone or (layer.customProperty(_OURS) and output.filled.get(name) is False):
+            project.removeMapLayer(layer)
+        elif name in output.filled or not output.tables:
+            untouched = looks.is_as_styled(layer)
+            options = QgsDataProvider.ProviderOptions()
+            layer.setDataSource(layer.source(), layer.name(), layer.providerType(), options)
+            if untouched:
+                looks.style(layer, name or output.kind)
+            layer.triggerRepaint()
+    if (group := _group_of(project, output)) is not None and not group.children():
+        group.parent().removeChildNode(group)
+
+
+def _group_of(project: QgsProject, output: Output) -> QgsLayerTreeGroup | None:
+    def search(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
+        return [g for child in parent.findGroups() for g in (child, *search(child))]
+
+    path = os.path.realpath(output.path)
+    return next(
+        (g for g in search(project.layerTreeRoot()) if g.customProperty(_OURS) == path), None
+    )
+
+
+def _title(output: Output, project: QgsProject) -> str:
+    """Return the file's name, or the subject of a temporary one; numbered, if that is taken."""
+    temporary = Path(QgsProcessingUtils.tempFolder()) in Path(output.path).parents
+    stem = output.subject if temporary else Path(output.path).stem
+    ours = {layer.id() for _, layer in _open_layers(project, output)}
+    taken = {
+        layer.name().rpartition(" · ")[2]
+        for key, layer in project.mapLayers().items()
+        if key not in ours
+    }
+    return next(t for t in (stem if n == 1 else f"{stem} {n}" for n in count(1)) if t not in taken)
+
+
+def show(
+    output: Output, project: QgsProject, fresh: QgsMapLayer | None = None
+) -> list[QgsMapLayer]:
+    """Add those of an output's layers that the project lacks, and return them all.
+
+    `fresh` is one that QGIS has just loaded.
+    """
+    fresh = None if fresh is None or fresh.customProperty(_OURS) else fresh
+    if any(layer is not fresh for _, layer in _open_layers(project, output)):
+        renew(output, project)
+    root, group = project.layerTreeRoot(), _group_of(project, output)
+    title = _title(output, project) if group is None else group.name()
+    if group is None and len(output.shown) > 1:
+        group = root.insertGroup(0, title)
+        group.setCustomProperty(_OURS, os.path.realpath(output.path))
+    there, layers = dict(reversed(_open_layers(project, output))), []
+    for place, name in enumerate(output.shown):
+        layer = there.get(name)
+        if layer is None:
+            layer = project.addMapLayer(QgsVectorLayer(output.source(name), name), group is None)
+        if name not in there or layer is fresh:
+            layer.setName(title if group is None else f"{name} · {title}")
+            looks.style(layer, name or output.kind)
+            layer.setCustomProperty(_OURS, True)
+        if group is not None and group.findLayer(layer) is None:
+            old = root.findLayer(layer)
+            group.insertLayer(min(place, len(group.children())), layer).setExpanded(
+                name == "frames"
+            )
+            if old is not None:
+                old.parent().removeChildNode(old)
+        layers.append(layer)
+        if name == "frames" and utils.iface is not None:
+            # The attribute table, and the next dialog's input, are then those of the frames.
+            utils.iface.setActiveLayer(layer)
+    return layers

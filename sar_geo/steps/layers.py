@@ -150,7 +150,35 @@ def _ellipses(table: pd.DataFrame, datum: Datum) -> _Rows:
 def _tracks(table: pd.DataFrame, datum: Datum) -> _Rows:
     owner = np.flatnonzero(table["vel_x"].notna())
     path = coast(xyz(table, "apc_")[owner], xyz(table, "vel_")[owner], _TRACK_STEP_S, _TRACK_STEPS)
-    return owner, {}, shapes.lines(shapes.map_coordinates(path, datum))
+    line = np.arange(len(owner)).repeat(path.shape[1])
+    return owner, {}, shapes.lines(shapes.map_coordinates(path, datum).reshape(-1, 2), line)
+
+
+def whole_tracks(frames: pd.DataFrame) -> gpd.GeoDataFrame:
+    """Return the tracks as a map shows them: one line for each pass, however many its frames."""
+    table = frames[frames["aim_x"].notna() & frames["vel_x"].notna()]
+    table = table.sort_values(["satellite", "time"])
+    seconds = (table["time"] - table["time"].min()).dt.total_seconds().to_numpy()
+    reach_s, satellite = _TRACK_STEP_S * _TRACK_STEPS, pd.factorize(table["satellite"])[0]
+    gap = np.where(np.diff(satellite, prepend=-1) == 0, np.diff(seconds, prepend=0), np.inf)
+    first = gap > 2 * reach_s
+    # Each frame draws what is nearer to it in time than to its neighbours.
+    steps = np.arange(-_TRACK_STEPS, _TRACK_STEPS + 1) * _TRACK_STEP_S
+    own = (steps > -gap[:, None] / 2 - 1e-6) & (steps < np.roll(gap, -1)[:, None] / 2 - 1e-6)
+    # Of frames that crowd together, one in a step is enough.
+    own[:, _TRACK_STEPS] &= first | (np.diff(seconds // _TRACK_STEP_S, prepend=0) != 0)
+    path = coast(xyz(table, "apc_"), xyz(table, "vel_"), _TRACK_STEP_S, _TRACK_STEPS)[own]
+    datum = get_datum(table["datum"].iloc[0]) if len(table) else WGS84
+    line = (np.cumsum(first) - 1).repeat(own.sum(axis=1))
+    columns = {
+        name: table[name].array[first] for name in ("satellite", "orbit_dir") if name in table
+    }
+    columns |= {
+        "start": table["time"].array[first],
+        "stop": table["time"].array[np.roll(first, -1)],
+    }
+    drawn = shapes.lines(shapes.map_coordinates(path[:, None], datum)[:, 0], line)
+    return geo_frame(columns, drawn, get_crs(WGS84))
 
 
 _BUILDERS: dict[str, Callable[[pd.DataFrame, Datum], _Rows]] = {

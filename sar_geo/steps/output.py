@@ -16,12 +16,13 @@ from pyproj import CRS
 from sar_geo.base.errors import SarGeoError, require_choice
 from sar_geo.formats.output.layer import Layer
 from sar_geo.formats.output.staging import protect_inputs
-from sar_geo.formats.output.writer import output_format, write_layers
+from sar_geo.formats.output.writer import layers_asked, output_format, write_layers
 from sar_geo.geodesy.crs import get_crs
 from sar_geo.geodesy.datums import WGS84
+from sar_geo.options.types import Names
 from sar_geo.steps.attached import ATTACHED, attached, attached_layers
 from sar_geo.steps.columns import geo_frame
-from sar_geo.steps.layers import SHAPES, SOURCE_COLUMNS, available, derive
+from sar_geo.steps.layers import SHAPES, SOURCE_COLUMNS, available, derive, whole_tracks
 from sar_geo.steps.shapes import outlines
 from sar_geo.steps.targets.reading import Targets
 
@@ -30,26 +31,31 @@ Progress = Callable[[float], None]
 _SPOOL_IN_MEMORY = 2**26
 
 
-def write(frames: pd.DataFrame, path: str | Path, *, layer: str | None = None) -> None:
+def write(
+    frames: pd.DataFrame, path: str | Path, *, layer: str | None = None, only: Names = None
+) -> None:
     """Write a result as .gpkg, .geojson, .shp, .parquet, .kml, .csv or .html.
 
-    A GeoPackage gets every layer and keeps the user's others. The other formats get `frames`,
-    or the one that `layer` names. The old file stays whole until the new one is complete.
+    A GeoPackage gets every layer, or those that `only` names, and keeps the user's others. The
+    other formats get `frames`, or the one that `layer` names. The old file stays whole until the
+    new one is complete.
     """
     if not isinstance(frames, pd.DataFrame):
         raise SarGeoError(f"expected a DataFrame to write, not {type(frames).__name__}")
-    if layer in ATTACHED and output_format(path) != ".gpkg":
+    if layer in ATTACHED and output_format(path) != ".gpkg" and only is None:
         write_layers(path, [chosen_layer([frames], str(layer))])
     elif getattr(frames, "active_geometry_name", None) is None:
+        layers_asked(only, path, ["table"])
         write_layers(path, [Layer("table", None, [frames])])
     elif "aim_x" in frames or "slew_deg" in frames or layer:
         more = attached_layers(frames, output_format(path) == ".html")
-        write_frames([frames], path, None if layer in ATTACHED else layer, more=more)
+        write_frames([frames], path, None if layer in ATTACHED else layer, more=more, only=only)
     else:
         dimension = shapely.get_dimensions(frames.geometry.array).max(initial=0)
         name = "corners" if "corner" in frames else ("points", "lines", "polygons")[dimension]
         if {"product", "lines", "pixels"} <= set(frames):
             name, dimension = "footprints", 2
+        layers_asked(only, path, [name])
         write_layers(
             path, [Layer(name, ("Point", "MultiLineString", "MultiPolygon")[dimension], [frames])]
         )
@@ -85,27 +91,44 @@ def write_frames(
     layer: str | None,
     progress: Progress | None = None,
     more: Sequence[Layer] = (),
+    only: Names = None,
 ) -> None:
     """Stream frames to a file. `progress` hears of the layers that are written after them.
 
     A GeoPackage or web map also gets `more` layers.
     """
     suffix = output_format(path)
+    layers_asked(only, path, [*SHAPES, *ATTACHED])
     if suffix not in (".gpkg", ".html") or (layer and suffix == ".html"):
         write_layers(path, [chosen_layer(chunks, layer or "frames")])
         return
     require_choice("layer", layer or "frames", SHAPES)
     chunks = iter(chunks)
     first = next(chunks)
-    names = [
-        name for name in available(first.columns)[1:] if (suffix, name) != (".html", "corners")
-    ]
+    names = [name for name in available(first.columns) if (suffix, name) != (".html", "corners")]
+    asked = layers_asked(only, path, [*names, *(layer.name for layer in more)])
+    names = [name for name in names if name in asked]
     folder = str(Path(path).absolute().parent)
     with tempfile.SpooledTemporaryFile(_SPOOL_IN_MEMORY, dir=folder) as file:
-        spool = _Spool(file, first.crs, len(names), progress)
-        layers = [Layer("frames", SHAPES["frames"], spool.record(chain([first], chunks)))]
-        layers += [Layer(name, SHAPES[name], spool.replay(name)) for name in names]
-        write_layers(path, [*layers, *more])
+        spool, layers = _Spool(file, len(names) - 1, progress), list[Layer]()
+        for name in names:
+            parts = spool.replay() if layers else spool.record(chain([first], chunks))
+            if name != "frames":
+                parts = _derived(parts, name, first.crs, suffix == ".html")
+            layers.append(Layer(name, SHAPES[name], parts))
+        layers += [layer for layer in more if layer.name in asked]
+        write_layers(path, layers, stale=[*SHAPES, *ATTACHED])
+
+
+def _derived(
+    chunks: Iterable[pd.DataFrame], name: str, crs: CRS, for_the_web: bool
+) -> Iterator[pd.DataFrame]:
+    for chunk in chunks:
+        timed = "satellite" in chunk and "time" in chunk and chunk["time"].dtype.kind == "M"
+        if for_the_web and name == "tracks" and timed:
+            yield whole_tracks(chunk)
+        else:
+            yield from derive(chunk, name, crs)
 
 
 def area_outlines(targets: Targets, path: str | Path | None) -> list[Layer]:
@@ -122,22 +145,23 @@ def area_outlines(targets: Targets, path: str | Path | None) -> list[Layer]:
 class _Spool:
     """Keeps the columns of passing frames, in a nameless file if large, for the later layers."""
 
-    def __init__(self, file: IO[bytes], crs: CRS, replays: int, progress: Progress | None) -> None:
+    def __init__(self, file: IO[bytes], replays: int, progress: Progress | None) -> None:
         self.file = file
-        self.crs, self.replays, self.progress = crs, replays, progress
+        self.replays, self.progress = replays, progress
         self.chunks = self.replayed = 0
 
     def record(self, chunks: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
         for chunk in chunks:
-            columns = [name for name in chunk.columns if name in SOURCE_COLUMNS]
-            pickle.dump(pd.DataFrame(chunk[columns]), self.file, pickle.HIGHEST_PROTOCOL)
+            if self.replays:
+                columns = [name for name in chunk.columns if name in SOURCE_COLUMNS]
+                pickle.dump(pd.DataFrame(chunk[columns]), self.file, pickle.HIGHEST_PROTOCOL)
             self.chunks += 1
             yield chunk
 
-    def replay(self, name: str) -> Iterator[pd.DataFrame]:
+    def replay(self) -> Iterator[pd.DataFrame]:
         self.file.seek(0)
         for _ in range(self.chunks):
-            yield from derive(pickle.load(self.file), name, self.crs)
+            yield pickle.load(self.file)
             self.replayed += 1
             if self.progress:
                 self.progress(1 + self.replayed / (self.chunks * self.replays))

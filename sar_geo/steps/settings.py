@@ -13,6 +13,7 @@ from sar_geo.geodesy.crs import get_crs, horizontal
 from sar_geo.geodesy.datums import Datum, get_datum
 from sar_geo.geodesy.geoid import Geoid, get_geoid
 from sar_geo.options.shared import Agility, Coordinates, Ground, Instrument, Limits, Motion, Terrain
+from sar_geo.options.types import CrsName
 from sar_geo.orbit.passes import Reach
 from sar_geo.terrain.dem import Dem
 
@@ -77,9 +78,7 @@ def read_imaging(
     """Check the options that say how shots become frames."""
     if ground.dem is not None and ground.closed_form:
         raise SarGeoError("the closed form knows no terrain; leave out --closed-form or --dem")
-    crs = None if coordinates.crs is None else horizontal(get_crs(coordinates.crs)).to_2d()
-    if crs and crs.is_geocentric:
-        raise SarGeoError(f"{crs.name} is geocentric; --crs takes a geographic or projected CRS")
+    crs = None if coordinates.crs is None else read_map_crs(coordinates.crs)
     fill, frequency = read_fill(instrument), motion.frequency
     return Imaging(
         datum=None if coordinates.datum is None else get_datum(coordinates.datum),
@@ -93,6 +92,14 @@ def read_imaging(
         attitude=bool(motion.attitude or fill.keys() & {"mount_deg", *ATTITUDE_ERRORS}),
         frequency_hz=None if frequency is None else units.frequency_hz(frequency, "frequency"),
     )
+
+
+def read_map_crs(given: CrsName) -> CRS:
+    """Return the plane CRS that geometry is to be in."""
+    crs = horizontal(get_crs(given)).to_2d()
+    if crs.is_geocentric:
+        raise SarGeoError(f"{crs.name} is geocentric; --crs takes a geographic or projected CRS")
+    return crs
 
 
 def open_dem(ground: Terrain) -> Dem | None:

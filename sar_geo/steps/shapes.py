@@ -12,7 +12,7 @@ from pyproj import CRS, Transformer
 
 from sar_geo.base.blocks import BLOCK_ROWS, in_blocks
 from sar_geo.base.errors import warn
-from sar_geo.base.vectors import Flags, Floats, Vectors, norm, quiet
+from sar_geo.base.vectors import Flags, Floats, Integers, Vectors, norm, quiet
 from sar_geo.geodesy.crs import Route, get_crs
 from sar_geo.geodesy.datums import WGS84, Datum, transform
 from sar_geo.geodesy.ellipsoid import wrap_longitude
@@ -105,10 +105,11 @@ def repaired(shapes: np.ndarray) -> np.ndarray:
     return shapely.orient_polygons(shapes)
 
 
-def lines(paths: Floats) -> np.ndarray:
-    """Return lines, cut at 180°, from paths of shape (n, k, 2)."""
-    shapes = shapely.linestrings(paths) if len(paths) else np.full(0, None)
-    for row in np.flatnonzero((np.abs(np.diff(paths[..., 0], axis=1)) > 180).any(axis=1)):
+def lines(lon_lat: Floats, line: Integers) -> np.ndarray:
+    """Return lines, cut at 180°, from vertices of shape (n, 2) and their lines' indices."""
+    shapes = shapely.linestrings(lon_lat, indices=line) if len(line) else np.full(0, None)
+    crossing = (np.abs(np.diff(lon_lat[:, 0])) > 180) & (np.diff(line) == 0)
+    for row in np.unique(line[1:][crossing]):
         import antimeridian
 
         shapes[row] = antimeridian.fix_line_string(shapes[row], great_circle=False)

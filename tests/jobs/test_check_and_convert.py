@@ -111,3 +111,15 @@ def test_kilometres_and_a_missing_datum_are_named():
         sar_geo.convert(pd.DataFrame({"x": [6378.0], "y": 0, "z": 0}), "WGS84")
     with pytest.raises(SarGeoError, match="--from"):
         sar_geo.convert(MOSCOW)
+
+
+def test_the_geometry_may_be_in_the_targets_crs_or_any_other():
+    points = pd.DataFrame({"lat": [55.75], "lon": [37.6], "h": [150.0]})
+    plain = sar_geo.convert(points, "WGS84", "EPSG:32637")
+    own = sar_geo.convert(points, "WGS84", "EPSG:32637", crs="target")
+    other = sar_geo.convert(points, "WGS84", "EPSG:32637", crs="EPSG:3857")
+    for result, code in ((plain, 4326), (own, 32637), (other, 3857)):
+        expected = Transformer.from_crs(4326, code, always_xy=True).transform(37.6, 55.75)
+        assert result.crs.to_epsg() == code
+        assert (result.geometry.x[0], result.geometry.y[0]) == pytest.approx(expected, abs=1e-5)
+        assert result.easting[0] == plain.easting[0]

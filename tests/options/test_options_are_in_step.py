@@ -11,8 +11,8 @@ from release import record
 from support import ROOT, save
 
 import sar_geo
+from sar_geo.cli.catalogue import COMMANDS
 from sar_geo.cli.commands import groups, options_of
-from sar_geo.cli.main import COMMANDS
 from sar_geo.formats.sensor import read_sensor
 from sar_geo.geodesy.datums import DATUMS
 from sar_geo.options import shared
@@ -53,6 +53,8 @@ def test_each_keyword_arrives_under_its_own_name(command, monkeypatch):
         option.keyword: option.form.choices[-1] if option.form.choices else f"<{option.keyword}>"
         for option in group.declared()
     }
+    if "only" in given:
+        given["output"] += ".gpkg"
 
     def stop(*arguments, **keywords):
         raise ArrivedError(group(*arguments, **keywords))

@@ -1,46 +1,23 @@
-import json
-import os
-import shutil
-import subprocess
-from pathlib import Path
+from functools import partial
 
+import numpy as np
 import pytest
-from support import run
-
-# The Python that QGIS itself was built for.
-QGIS_PYTHON = os.environ.get("SAR_GEO_QGIS_PYTHON", "/usr/bin/python3")
+from real_qgis import play, with_the_plugin
+from support import save, shots_at
 
 
 @pytest.fixture(scope="session")
 def qgis_environment(tmp_path_factory):
-    """Variables for a fresh profile that has the plugin installed."""
-    if not shutil.which("qgis_process.bin"):
-        pytest.skip("Debian's qgis and python3-qgis are not installed")
-    home = tmp_path_factory.mktemp("qgis")
-    assert run("qgis", "install", "--profile-dir", home / "profiles/default").returncode == 0
-    kept = {
-        key: value for key, value in os.environ.items() if key not in ("VIRTUAL_ENV", "PYTHONPATH")
-    }
-    # QGIS finds its Python by the search path, which must not lead into our environment.
-    return kept | {
-        "QT_QPA_PLATFORM": "offscreen",
-        "QGIS_CUSTOM_CONFIG_PATH": str(home),
-        "XDG_RUNTIME_DIR": str(home),
-        "PATH": "/usr/bin:/bin",
-    }
+    return with_the_plugin(tmp_path_factory.mktemp("qgis"))
 
 
 @pytest.fixture
 def in_qgis(qgis_environment, tmp_path):
-    """Run a function of inside_qgis.py in real QGIS, and return what it reports."""
+    return partial(play, qgis_environment, tmp_path)
 
-    def call(name, *arguments):
-        script = Path(__file__).with_name("inside_qgis.py")
-        command = [QGIS_PYTHON, script, name, tmp_path, *map(str, arguments)]
-        result = subprocess.run(
-            command, env=qgis_environment, capture_output=True, text=True, timeout=400, check=False
-        )
-        assert (result.returncode, "Traceback" in result.stderr) == (0, False), result.stderr
-        return json.loads((tmp_path / "report.json").read_text())
 
-    return call
+@pytest.fixture(scope="session")
+def many_shots(tmp_path_factory):
+    """Enough to be cancelled midway."""
+    shots = shots_at(np.linspace(0, 60, 100_000), 0)
+    return save(tmp_path_factory.mktemp("shots"), "s.csv", shots.to_csv(index=False))

@@ -21,6 +21,7 @@ def test_the_plugin_imports_only_qgis_and_the_standard_library(path):
             names = [] if node.level else [node.module]
         assert {name.partition(".")[0] for name in names} <= {
             *sys.stdlib_module_names,
+            "osgeo",
             "qgis",
             "processing",
         }
@@ -39,12 +40,13 @@ def test_the_zip_meets_the_repositorys_rules(tmp_path):
     )
     assert "warning" not in result.stderr
     with zipfile.ZipFile(tmp_path / "a.zip") as archive:
-        folders, names = zip(*(name.split("/") for name in archive.namelist()), strict=True)
+        folders, names = zip(*(name.split("/", 1) for name in archive.namelist()), strict=True)
         metadata = configparser.ConfigParser()
         metadata.read_string(archive.read("sar_geo/metadata.txt").decode())
     general = metadata["general"]
     assert set(folders) == {"sar_geo"}
-    assert {"__init__.py", "LICENSE", general["icon"]} <= set(names)
+    assert {"__init__.py", "LICENSE", general["icon"], "examples/orbit.toml"} <= set(names)
+    assert f"engine/sar_geo-{sar_geo.__version__}-py3-none-any.whl" in names
     assert "command.json" not in names
     assert all(
         general[key]

@@ -1,18 +1,24 @@
 """GeoPackage: every layer, with QGIS styles, beside whatever the user keeps in the file."""
 
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
 from sar_geo.base.errors import SarGeoError
 from sar_geo.formats.output.gdal import write_with_gdal
-from sar_geo.formats.output.layer import Layer, distinct_names, open_stream, unused_name
+from sar_geo.formats.output.layer import (
+    Layer,
+    distinct_names,
+    noting_satellites,
+    open_stream,
+    unused_name,
+)
 from sar_geo.formats.output.styles import qml
 
 _MARK = "Written by sar_geo"
-# Layers that an earlier run wrote, and this one may not.
-_OPTIONAL_LAYERS = ["tracks", "remainder", "left_out"]
+# Of these, a frame_id is no sign that we wrote them.
+_ATTACHED = ("remainder", "left_out")
 _STYLE_TABLE = """CREATE TABLE IF NOT EXISTS layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256),
     f_table_schema TEXT(256), f_table_name TEXT(256), f_geometry_column TEXT(256),
@@ -25,13 +31,16 @@ class _BusyError(OSError):
     pass
 
 
-def write_geopackage(path: Path, layers: Sequence[Layer], existing: Path) -> None:
+def write_geopackage(
+    path: Path, layers: Sequence[Layer], existing: Path, stale: Iterable[str]
+) -> None:
     """Write layers to `path`, starting from the content of `existing` if that is a GeoPackage."""
     try:
         if _is_sqlite(existing):
             _copy(existing, path)
-            _remove_ours(path, [layer.name for layer in layers], existing)
-        styles = {layer.name: _write_layer(path, layer) for layer in layers}
+            _remove_ours(path, [layer.name for layer in layers], stale, existing)
+        satellites: set[str] = set()
+        styles = {layer.name: _write_layer(path, layer, satellites) for layer in layers}
         _store_styles(path, {name: style for name, style in styles.items() if style})
         if _is_sqlite(existing):
             _copy_back(path, existing)
@@ -70,14 +79,14 @@ def _copy_back(new: Path, existing: Path) -> None:
     new.unlink()
 
 
-def _remove_ours(path: Path, names: list[str], existing: Path) -> None:
+def _remove_ours(path: Path, names: list[str], stale: Iterable[str], existing: Path) -> None:
     with closing(sqlite3.connect(path)) as db, db:
         db.execute("PRAGMA journal_mode=DELETE")
         tables = {name for (name,) in db.execute("SELECT lower(name) FROM sqlite_master")}
-        for name in tables & {*names, *_OPTIONAL_LAYERS * (len(names) > 1)}:
+        for name in tables & {*names, *stale}:
             columns = {row[1] for row in db.execute(f'PRAGMA table_info("{name}")')}
             about = db.execute("SELECT description FROM gpkg_contents WHERE table_name=?", [name])
-            unmarked = "frame_id" not in columns or name in _OPTIONAL_LAYERS[1:]
+            unmarked = "frame_id" not in columns or name in _ATTACHED
             if about.fetchone() != (_MARK,) and unmarked:
                 if name in names:
                     raise SarGeoError(
@@ -107,14 +116,14 @@ def _remove_ours(path: Path, names: list[str], existing: Path) -> None:
                 )
 
 
-def _write_layer(path: Path, layer: Layer) -> str | None:
+def _write_layer(path: Path, layer: Layer, satellites: set[str]) -> str | None:
     import pyogrio
 
     # GDAL would build the spatial index with up to a tenth of the machine's memory. Past this
     # much it goes on slowly, on disk. Points are the most numerous, and leave the most room.
     memory = (750 if layer.shape == "Point" else 200) * 2**20
     pyogrio.set_gdal_config_options({"OGR_GPKG_MAX_RAM_USAGE_RTREE": memory})
-    stream = open_stream(layer)
+    stream = noting_satellites(open_stream(layer), satellites)
     names = distinct_names(stream.schema.names, "a GeoPackage")
     write_with_gdal(
         path,
@@ -130,7 +139,7 @@ def _write_layer(path: Path, layer: Layer) -> str | None:
             "DESCRIPTION": _MARK,
         },
     )
-    return qml(layer.name, names)
+    return qml(layer.name, names, satellites)
 
 
 def _store_styles(path: Path, styles: dict[str, str]) -> None:

@@ -1,4 +1,11 @@
-"""Readable titles of our columns, for QGIS's field aliases and the web map."""
+"""Our columns as people read them, for QGIS, the web map and the terminal."""
+
+# What a table leads with, and a short one is cut down to.
+LEADING = (
+    "id corner satellite mode beam time side orbit_dir rel_orbit incid_deg beta_deg gamma_deg "
+    "roll_deg pitch_deg yaw_deg range_m miss_m doppler_hz ce90_m major_m minor_m azim_deg coverage "
+    "reach cum_cover slew_deg shadow status"
+).split()
 
 
 def _axes(prefix: str, title: str) -> dict[str, str]:

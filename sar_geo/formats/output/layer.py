@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -44,6 +44,17 @@ def open_stream(layer: Layer, *, plain: bool = True) -> Stream:
         return _attributes(frame, plain).cast(schema), shapes
 
     return Stream(schema, first.crs if layer.shape else None, map(convert, chain([first], frames)))
+
+
+def noting_satellites(stream: Stream, names: set[str]) -> Stream:
+    """Return a stream that adds its satellites to `names` as it is read."""
+
+    def note(chunk: tuple[pa.Table, np.ndarray]) -> tuple[pa.Table, np.ndarray]:
+        if "satellite" in stream.schema.names and chunk[0]["satellite"].type == pa.string():
+            names.update(filter(None, chunk[0]["satellite"].unique().to_pylist()))
+        return chunk
+
+    return replace(stream, chunks=map(note, stream.chunks))
 
 
 def _attributes(frame: pd.DataFrame, plain: bool) -> pa.Table:

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from sar_geo.base import limits
 from sar_geo.base.errors import SarGeoError
 from sar_geo.formats.output.gdal import write_with_gdal
-from sar_geo.formats.output.layer import Layer, distinct_names, open_stream
+from sar_geo.formats.output.layer import Layer, distinct_names, noting_satellites, open_stream
 from sar_geo.formats.output.styles import qml
 
 _ELSEWHERE = "write .gpkg instead"
@@ -22,7 +22,8 @@ def write_shapefile(path: Path, layer: Layer) -> None:
     """Write one layer. Text that would be cut short is an error."""
     if not layer.shape:
         raise SarGeoError("a Shapefile needs geometry; write this table as .csv, .parquet or .gpkg")
-    stream = open_stream(layer)
+    satellites: set[str] = set()
+    stream = noting_satellites(open_stream(layer), satellites)
     limits.enforce(len(stream.schema), 255, "columns in a Shapefile", _ELSEWHERE)
     names = distinct_names(stream.schema.names, "a Shapefile", 10)
     write_with_gdal(
@@ -37,7 +38,7 @@ def write_shapefile(path: Path, layer: Layer) -> None:
     _require_complete(path)
     if path.suffix != ".shp":
         path.with_suffix(".shp").rename(path)
-    if style := qml(layer.name, names):
+    if style := qml(layer.name, names, satellites):
         path.with_suffix(".qml").write_text(style, encoding="utf-8")
 
 

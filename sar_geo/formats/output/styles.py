@@ -1,11 +1,14 @@
 """Default QGIS styles (QML) for our layers."""
 
+import colorsys
+from collections.abc import Iterable
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from sar_geo.formats.output.glossary import TITLES
+from sar_geo.formats.output.glossary import LEADING, TITLES
 
 # Told apart with any colour vision. The last is for frames without an orbit.
 PASS_COLOURS = {"ascending": "#d55e00", "descending": "#0072b2", "": "#7b3294"}
+_FLEET_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294")
 STYLED_LAYERS = {
     "frames": "fill",
     "ellipses": "fill",
@@ -18,13 +21,40 @@ STYLED_LAYERS = {
 _FROM_EXPRESSIONS = "4"
 
 
-def qml(layer: str, columns: list[str]) -> str | None:
+_TIMES = ("time", "start", "stop")
+_IN_A_TIP = "id satellite mode time side orbit_dir incid_deg coverage reason".split()
+
+
+def satellite_colours(names: Iterable[str]) -> dict[str, str]:
+    """Return a colour for each satellite, in order of name; none if there is only one."""
+
+    def colour(index: int) -> str:
+        if index < len(_FLEET_COLOURS):
+            return _FLEET_COLOURS[index]
+        # The golden angle keeps neighbours' hues apart.
+        parts = colorsys.hls_to_rgb(index * 0.381966 % 1, 0.3 + index % 3 * 0.1, 0.7)
+        return "#" + bytes(round(255 * part) for part in parts).hex()
+
+    fleet = sorted(set(names))
+    return {name: colour(index) for index, name in enumerate(fleet) if len(fleet) > 1}
+
+
+def qml(layer: str, columns: list[str], satellites: Iterable[str] = ()) -> str | None:
     """Return the style of one of our layers, or None if it has none."""
     if layer not in STYLED_LAYERS:
         return None
     labelled = layer in ("aim_points", "corners")
     root = Element("qgis", version="3.22.0", labelsEnabled=str(int(labelled)))
-    _renderer(root, layer, "orbit_dir" in columns and layer != "aim_points")
+    if (
+        layer != "aim_points"
+        and "satellite" in columns
+        and (fleet := satellite_colours(satellites))
+    ):
+        _renderer(root, layer, "satellite", fleet | {"": PASS_COLOURS[""]})
+    elif layer != "aim_points" and "orbit_dir" in columns:
+        _renderer(root, layer, "orbit_dir", {k: v for k, v in PASS_COLOURS.items() if k})
+    else:
+        _renderer(root, layer, "", {"": PASS_COLOURS[""]})
     if labelled:
         _labels(root, "id" if layer == "aim_points" else "corner", layer == "corners")
     if "time" in columns:
@@ -39,9 +69,8 @@ def qml(layer: str, columns: list[str]) -> str | None:
             startExpression=start,
             endExpression=end,
         )
-    aliases = _add(root, "aliases")
-    for index, column in enumerate(columns):
-        _add(aliases, "alias", field=column, index=index, name=TITLES.get(column, ""))
+    _table(root, columns)
+    _add(root, "mapTip", enabled=1).text = _tip(columns)
     _add(root, "previewExpression").text = '"frame_id"' if "frame_id" in columns else '"id"'
     return tostring(root, encoding="unicode")
 
@@ -55,13 +84,61 @@ def _add(parent: Element, tag: str, **attributes: object) -> Element:
     return SubElement(parent, tag, {key: str(value) for key, value in attributes.items()})
 
 
-def _renderer(root: Element, layer: str, by_pass: bool) -> None:
-    directions = list(PASS_COLOURS)[:2] if by_pass else [""]
-    kind = "categorizedSymbol" if by_pass else "singleSymbol"
-    renderer = _add(root, "renderer-v2", type=kind, attr="orbit_dir")
+def _table(root: Element, columns: list[str]) -> None:
+    """Title and order the columns, and show times as times. The stored ones are untouched."""
+    aliases, widgets, editable = (
+        _add(root, t) for t in ("aliases", "fieldConfiguration", "editable")
+    )
+    for index, column in enumerate(columns):
+        _add(aliases, "alias", field=column, index=index, name=TITLES.get(column, ""))
+    # Without a pass's time, columns of these names are the user's own.
+    timed = [name for name in _TIMES if name in columns and "time" in columns]
+    for column in (
+        timed
+        if "inc_near" in columns or "slew_deg" in columns or "cum_cover" in columns
+        else timed[:1]
+    ):
+        widget = _add(_add(widgets, "field", name=column), "editWidget", type="DateTime")
+        options = _add(_add(widget, "config"), "Option", type="Map")
+        _add(options, "Option", name="field_iso_format", value="true", type="bool")
+        _add(
+            options,
+            "Option",
+            name="display_format",
+            value="yyyy-MM-dd HH:mm:ss.zzz",
+            type="QString",
+        )
+        # The widget would drop the microseconds.
+        _add(editable, "field", name=column, editable=0)
+    order = _add(_add(root, "attributetableconfig"), "columns")
+    for column in dict.fromkeys([*(name for name in LEADING if name in columns), *columns]):
+        width = 190 if column in timed else -1
+        _add(order, "column", type="field", name=column, width=width, hidden=0)
+
+
+def _tip(columns: list[str]) -> str:
+    """Return the map tip's HTML, in which every value is escaped."""
+
+    def line(column: str) -> str:
+        value = f'to_string("{column}")'
+        if column == "time":
+            value = "replace(left(\"time\", 19), 'T', ' ')"
+        elif column in ("incid_deg", "coverage"):
+            value = f'to_string(round("{column}", 2))'
+        inert = f"replace({value}, array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"
+        return f"{TITLES[column]}: <b>[% {inert} %]</b>"
+
+    return "<br>".join(line(column) for column in _IN_A_TIP if column in columns)
+
+
+def _renderer(root: Element, layer: str, column: str, colours: dict[str, str]) -> None:
+    """Colour by a column, if one is named. Its empty value stands for any other."""
+    kind = "categorizedSymbol" if column else "singleSymbol"
+    renderer = _add(root, "renderer-v2", type=kind, attr=column)
     categories, symbols = _add(renderer, "categories"), _add(renderer, "symbols")
-    for index, direction in enumerate(directions):
-        _add(categories, "category", value=direction, label=direction, symbol=index, render="true")
+    for index, (value, colour) in enumerate(colours.items()):
+        text = "".join(filter(str.isprintable, value))
+        _add(categories, "category", value=text, label=text or "other", symbol=index, render="true")
         symbol = _add(
             symbols, "symbol", name=index, type=STYLED_LAYERS[layer], alpha=1, clip_to_extent=1
         )
@@ -69,16 +146,18 @@ def _renderer(root: Element, layer: str, by_pass: bool) -> None:
             symbol, "layer", **{"class": f"Simple{STYLED_LAYERS[layer].title()}", "enabled": 1}
         )
         options = _add(drawing, "Option", type="Map")
-        for name, value in _look(layer, PASS_COLOURS[direction]).items():
-            _add(options, "Option", name=name, value=value, type="QString")
+        for name, setting in _look(layer, colour).items():
+            _add(options, "Option", name=name, value=setting, type="QString")
 
 
 def _look(layer: str, colour: str) -> dict[str, object]:
     rgb = ",".join(str(part) for part in bytes.fromhex(colour[1:]))
+    # Solid and opaque, the overlapping tracks of one pass look like one.
+    pale = ",".join(str((part + 255) // 2) for part in bytes.fromhex(colour[1:]))
     looks: dict[str, dict[str, object]] = {
         "frames": {"color": f"{rgb},18", "outline_color": f"{rgb},255", "outline_width": 0.35},
         "ellipses": {"color": f"{rgb},20", "outline_color": f"{rgb},255", "outline_style": "dash"},
-        "tracks": {"line_color": f"{rgb},130", "line_width": 0.25, "line_style": "dash"},
+        "tracks": {"line_color": f"{pale},255", "line_width": 0.2},
         "aim_points": {"color": "30,30,30,255", "outline_color": "255,255,255,255", "size": 2},
         "remainder": {"color": "30,30,30,255", "style": "b_diagonal", "outline_width": 0.3},
         "left_out": {"name": "cross2", "outline_color": "30,30,30,255", "outline_width": 0.4},

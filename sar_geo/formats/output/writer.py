@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from sar_geo.base.errors import SarGeoError, excerpt
+from sar_geo.base.errors import SarGeoError, excerpt, require_choice
 from sar_geo.formats.gdal_paths import plain_output
 from sar_geo.formats.output.companions import settle_companions
 from sar_geo.formats.output.delimited import write_csv
@@ -15,6 +15,8 @@ from sar_geo.formats.output.shapefile import write_shapefile
 from sar_geo.formats.output.staging import staged
 from sar_geo.formats.output.webmap import write_webmap
 from sar_geo.formats.text import is_litter
+from sar_geo.options.shared import require_geopackage
+from sar_geo.options.types import Names
 
 SUFFIXES = (".gpkg", ".geojson", ".shp", ".parquet", ".kml", ".csv", ".html")
 
@@ -29,13 +31,16 @@ def output_format(path: str | Path) -> str:
     return suffix
 
 
-def write_layers(path: str | Path, layers: Sequence[Layer]) -> None:
-    """Write layers in order: all to a GeoPackage or web map, and the first to anything else."""
+def write_layers(path: str | Path, layers: Sequence[Layer], stale: Iterable[str] = ()) -> None:
+    """Write layers in order: all to a GeoPackage or web map, and the first to anything else.
+
+    A GeoPackage loses those of its layers that we wrote and that are named in `stale`.
+    """
     destination, suffix = Path(path), output_format(path)
     with staged(destination, settle_companions) as new:
         if suffix == ".gpkg":
             with plain_output(new) as plain:
-                write_geopackage(plain, layers, destination)
+                write_geopackage(plain, layers, destination, stale)
         elif suffix == ".shp":
             with plain_output(new) as plain:
                 write_shapefile(plain, layers[0])
@@ -62,3 +67,15 @@ def write_parts(path: str | Path, parts: Iterable[bytes]) -> None:
         new.mkdir()
         for count, part in enumerate(parts):
             (new / f"part-{count:07}.parquet").write_bytes(part)
+
+
+def layers_asked(only: Names, path: str | Path, there: Sequence[str]) -> list[str]:
+    """Return those of a result's layers that `only` names, in their own order; by default all."""
+    if only is None:
+        return list(there)
+    require_geopackage(path)
+    given = only if isinstance(only, list | tuple) else str(only).split(",")
+    asked = [str(name).strip().lower() for name in given]
+    for name in asked or [""]:
+        require_choice("--only", name, there)
+    return [name for name in there if name in asked]

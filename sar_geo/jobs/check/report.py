@@ -13,12 +13,13 @@ import shapely
 from sar_geo.base.errors import SarGeoError
 from sar_geo.base.vectors import quiet
 from sar_geo.formats.output.layer import Layer
-from sar_geo.formats.output.writer import output_format, write_layers
+from sar_geo.formats.output.writer import layers_asked, output_format, write_layers
 from sar_geo.formats.products.reader import read_products
 from sar_geo.geodesy.ellipsoid import normal_at
 from sar_geo.jobs.check import geodesy, method
 from sar_geo.jobs.check.findings import Finding, ProductCheck
 from sar_geo.jobs.check.products import check_product
+from sar_geo.options.types import Names
 from sar_geo.steps import shapes
 
 
@@ -40,7 +41,7 @@ class CheckReport:
         """Tell whether every residual is within its tolerance."""
         return not (self.results["verdict"] == "FAIL").any()
 
-    def write(self, path: str | Path, layer: str | None = None) -> None:
+    def write(self, path: str | Path, layer: str | None = None, only: Names = None) -> None:
         """Write every table to a GeoPackage or web map, or else the first or the one named."""
         kinds = {
             "footprints": "MultiPolygon",
@@ -55,12 +56,12 @@ class CheckReport:
         }
         if layer is not None and layer not in layers:
             raise SarGeoError(f"this check has no layer {layer!r}, only {', '.join(layers)}")
-        chosen = (
-            [layers[layer]] if layer and output_format(path) != ".gpkg" else list(layers.values())
-        )
+        chosen = [layers[name] for name in layers_asked(only, path, list(layers))]
+        if layer and output_format(path) != ".gpkg":
+            chosen = [layers[layer]]
         if output_format(path) == ".html":
             chosen = [one for one in chosen if one.shape] or chosen
-        write_layers(path, chosen)
+        write_layers(path, chosen, stale=kinds if only else ())
 
 
 def check(*products: str | Path | Sequence[str | Path]) -> CheckReport:

@@ -85,6 +85,7 @@ def plan(
     epoch: Time | None = None,
     output: str | Path | None = None,
     layer: str | None = None,
+    only: Names = None,
     summary: str | Path | None = None,
     scheduler: str | None = None,
     client: Client | None = None,
@@ -147,7 +148,7 @@ def plan(
             id_column=id_column,
             height_column=height_column,
         ),
-        destination=Destination(output=output, layer=layer),
+        destination=Destination(output=output, layer=layer, only=only),
         summary=summary,
         scheduler=scheduler,
     )
@@ -155,7 +156,7 @@ def plan(
         raise SarGeoError("layer= picks what output= gets; in memory, use sar_geo.layer")
     with open_plan(options, client) as job:
         if output is not None:
-            job.write(output, layer)
+            job.write(options.destination)
             return job.summarise()
         job.limit_rows(limits.ROWS_IN_MEMORY, "give output=, or plan in parts")
         frames = job.gather()

@@ -15,7 +15,6 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from io import BytesIO
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 import geopandas as gpd
@@ -28,6 +27,7 @@ from sar_geo.base.vectors import Integers
 from sar_geo.formats.output.writer import output_format, write_parts
 from sar_geo.jobs.plan.job import PlanJob
 from sar_geo.options.commands import PlanOptions
+from sar_geo.options.shared import Destination
 from sar_geo.steps.columns import stack
 from sar_geo.steps.opportunities import Planner
 from sar_geo.steps.orbits import advise
@@ -143,8 +143,9 @@ class ClusterJob(PlanJob):
     def _frames(self) -> Iterator[gpd.GeoDataFrame]:
         raise SarGeoError("a plan on a cluster is written as a folder; give -o NAME.parquet")
 
-    def write(self, path: str | Path, layer: str | None = None) -> None:
+    def write(self, destination: Destination) -> None:
         """Write the result as a folder of GeoParquet parts."""
+        path, layer = str(destination.output), destination.layer
         if output_format(path) != ".parquet":
             raise SarGeoError(
                 f"{path}: a plan on a cluster is written as GeoParquet; give NAME.parquet"

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import reduce
 from itertools import pairwise
-from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -19,6 +18,7 @@ from sar_geo.formats.output.staging import protect_inputs
 from sar_geo.formats.output.writer import write_layers
 from sar_geo.jobs.plan.summary import Tally
 from sar_geo.options.commands import PlanOptions
+from sar_geo.options.shared import Destination
 from sar_geo.orbit.reference_frames import EQUATORIAL_RADIUS_M
 from sar_geo.orbit.timescales import DAY, SECOND
 from sar_geo.orbit.trajectory import Trajectory
@@ -113,12 +113,12 @@ class PlanJob:
         """Return the whole result."""
         return stack(list(self.frames()))
 
-    def write(self, path: str | Path, layer: str | None = None) -> None:
+    def write(self, destination: Destination) -> None:
         """Stream the result to a file."""
+        path = str(destination.output)
         self.limit_rows(limits.ROWS_IN_A_FILE, "use --scheduler, or plan in parts")
-        write_frames(
-            self.frames(), path, layer, self.progress, area_outlines(self.planner.targets, path)
-        )
+        areas = area_outlines(self.planner.targets, path)
+        write_frames(self.frames(), path, destination.layer, self.progress, areas, destination.only)
 
     def summarise(self) -> pd.DataFrame:
         """Return a row for each target once the frames have been taken, and write it if asked."""

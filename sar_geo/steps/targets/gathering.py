@@ -68,7 +68,7 @@ def _each(given: Places | None) -> list[object]:
     several = all(
         re.search("[,;]", i) if isinstance(i, str) else hasattr(i, "__iter__") for i in items
     )
-    return items if several else [items]
+    return items if several or len(items) == 1 else [items]
 
 
 def _numbers(

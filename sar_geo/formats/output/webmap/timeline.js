@@ -1,6 +1,6 @@
 // A row for each satellite: time runs across, and roll runs from left (top) to right (bottom).
 function showTimeline(add, takes, pick) {
-  const panel = add(document.body, "aside"), bar = add(panel, "header");
+  const panel = add(document.querySelector("main"), "aside"), bar = add(panel, "header");
   panel.id = "timeline";
   for (const [kind, words] of [["chosen", "chosen"], ["passed", "passed over"]]) {
     const key = add(bar, "span");
@@ -36,7 +36,7 @@ function showTimeline(add, takes, pick) {
       if (!mark.hidden) Object.assign(mark.style, { left: place(from_ms), width: `${(100 * (to_ms - from_ms)) / span}%` });
     }
     const steps = [1, 5, 15, 60, 300, 900, 3600, 10800, 21600, 43200, 86400, 172800, 604800, 2592000, 31536000];
-    const step = 1000 * (steps.find((seconds) => span / seconds < 4500) ?? steps.at(-1));
+    const step = 1000 * (steps.find((seconds) => span / seconds < 1000 * Math.max(axis.clientWidth / 110, 1)) ?? steps.at(-1));
     axis.replaceChildren();
     for (let ms = Math.ceil(from / step) * step; ms < from + span; ms += step) {
       const text = stamp(ms), label = step >= 864e5 ? text.slice(0, 10) : text.slice(5, step < 6e4 ? 19 : 16);

@@ -1,0 +1,68 @@
+"""What a run has written to a file."""
+
+from __future__ import annotations
+
+import sqlite3
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import datetime, timezone
+from pathlib import Path
+
+# From the top of the legend down.
+OUR_LAYERS = (
+    "left_out aim_points corners ellipses remainder frames tracks points residuals footprints "
+    "results routes budget summary sensors"
+).split()
+_MAIN_LAYERS = ("frames", "points", "footprints", "results", "budget", "summary")
+
+
+def now() -> str:
+    """Return the time as a GeoPackage stamps its layers, to the second."""
+    return datetime.now(timezone.utc).strftime("%Y-%m-%dT%H:%M:%S")
+
+
+def connect(path: str) -> closing[sqlite3.Connection]:
+    """Open a GeoPackage for reading."""
+    return closing(sqlite3.connect(Path(path).absolute().as_uri() + "?mode=ro", uri=True))
+
+
+@dataclass(frozen=True)
+class Output:
+    """A file, and a name for it. In any format but a GeoPackage, its one layer is of `kind`.
+
+    Of a GeoPackage's `tables`, `filled` tells for those of this run whether they have any row.
+    """
+
+    path: str
+    subject: str
+    kind: str
+    tables: list[str]
+    filled: dict[str, bool]
+
+    @classmethod
+    def of(cls, path: str, subject: str, kind: str = "frames", began: str = "") -> Output:
+        """Look into a file that was written since a time."""
+        if not path.lower().endswith(".gpkg"):
+            return cls(path, subject, kind, [], {})
+        with connect(path) as db:
+            stamps = dict(
+                db.execute("SELECT table_name, last_change FROM gpkg_contents ORDER BY rowid")
+            )
+            new = [name for name in OUR_LAYERS if name in stamps and stamps[name] >= began]
+            filled = {n: bool(db.execute(f'SELECT 1 FROM "{n}" LIMIT 1').fetchone()) for n in new}
+        return cls(path, subject, kind, list(stamps), filled)
+
+    @property
+    def main_source(self) -> str:
+        """Return the source of the main layer, for the next step of a model."""
+        main = next((name for name in _MAIN_LAYERS if name in self.filled), None)
+        return self.path if main is None or main == self.tables[0] else self.source(main)
+
+    @property
+    def shown(self) -> list[str]:
+        """Return the layers to show, from the top down. That of a plain file has no name."""
+        return [name for name, filled in self.filled.items() if filled] if self.tables else [""]
+
+    def source(self, name: str) -> str:
+        """Return a layer's source."""
+        return f"{self.path}|layername={name}" if name else self.path

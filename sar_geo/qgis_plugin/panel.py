@@ -1,0 +1,223 @@
+"""The dock: choose a sensor, an orbit and a window, pick a place, and see when it is seen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingException,
+    QgsProject,
+    QgsSettings,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsDockWidget, QgsMapCanvas
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QPlainTextEdit,
+    QPushButton,
+    QSizePolicy,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
+
+from . import engine, results
+from .map_tool import Marker, PlaceTool
+from .outputs import Output
+from .pickers import PICKERS, Picker
+from .search import Opportunities, Search
+from .words import tr
+
+_SETTINGS = "sar_geo/panel"
+
+
+class Panel(QgsDockWidget):
+    """It needs no earlier run, and adds nothing to the project until it is asked to."""
+
+    setup_asked = pyqtSignal()
+
+    def __init__(self, canvas: QgsMapCanvas, parent: QWidget) -> None:
+        super().__init__(tr("SAR Geo: opportunities"), parent)
+        self.setObjectName("sar_geo_opportunities")
+        self.canvas, self.tool, self.footprint = (
+            canvas,
+            PlaceTool(canvas),
+            Marker(canvas, "#e6007e", 70),
+        )
+        self.place: dict[str, list[str]] = {}
+        self.task: Search | None = None
+        self.output: Output | None = None
+        self.frames: QgsVectorLayer | None = None
+        self.setWidget(QWidget())
+        layout = QHBoxLayout(self.widget())
+        layout.addLayout(self._form(), 1)
+        layout.addLayout(self._listing(), 2)
+        self._list(Opportunities([], []))
+        self.tool.setButton(self.pick)
+        self.tool.picked.connect(self._picked)
+        self.closed.connect(self._clear_map)
+        self.refresh()
+
+    def _form(self) -> QFormLayout:
+        form = QFormLayout()
+        rows = (
+            ("SENSOR", tr("Sensor"), PICKERS["sensor"]()),
+            ("ORBIT", tr("Orbit"), PICKERS["orbit"]()),
+            ("SATELLITE", tr("Satellites"), Picker([], tr("the sensor's, or all"))),
+            ("START", tr("Start, UTC"), PICKERS["start"]()),
+            ("END", tr("End, UTC"), PICKERS["end"]()),
+        )
+        self.fields = {name: picker for name, _, picker in rows}
+        self.fields["START"].box.lineEdit().setPlaceholderText(tr("now"))
+        for name, title, picker in rows:
+            picker.set_text(QgsSettings().value(f"{_SETTINGS}/{name}", "", type=str))
+            form.addRow(title, picker)
+        buttons = QHBoxLayout()
+        self.pick = _button(buttons, tr("Pick on the map"), self.start_picking)
+        self.pick.setCheckable(True)
+        self.again = _button(buttons, tr("Search again"), self._search_or_stop)
+        form.addRow(buttons)
+        return form
+
+    def _listing(self) -> QVBoxLayout:
+        column, bar = QVBoxLayout(), QHBoxLayout()
+        self.status, self.table, self.notes = QLabel(), QTableView(), QPlainTextEdit()
+        self.status.setTextFormat(Qt.TextFormat.PlainText)
+        # No text may decide the size of the dock, and with it that of the main window.
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.notes.setReadOnly(True)
+        self.notes.setFixedHeight(3 * self.fontMetrics().lineSpacing())
+        self.notes.hide()
+        self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.table.setSortingEnabled(True)
+        self.table.verticalHeader().hide()
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.table.horizontalHeader().setResizeContentsPrecision(50)
+        bar.addWidget(self.status, 1)
+        self.setup = _button(bar, tr("Set up the engine"), self.setup_asked.emit)
+        self.add = _button(bar, tr("Add to the project"), self._add)
+        column.addLayout(bar)
+        column.addWidget(self.table, 1)
+        column.addWidget(self.notes)
+        return column
+
+    def refresh(self, status: str = "") -> None:
+        """Show what can be done now."""
+        missing = engine.command() is None
+        self.setup.setVisible(missing)
+        self.add.setEnabled(self.output is not None and bool(self.model.rows))
+        self.again.setEnabled(bool(self.place))
+        self.again.setText(tr("Search again") if self.task is None else tr("Stop"))
+        hint = (
+            tr("SAR Geo has no engine yet.")
+            if missing
+            else tr("Click a place on the map, or drag a box.")
+        )
+        self.status.setText(status or hint)
+
+    def start_picking(self) -> None:
+        """Show the panel, and have the map take the next click."""
+        self.setUserVisible(True)
+        self.canvas.setMapTool(self.tool)
+        self.pick.setChecked(True)
+
+    def remove(self) -> None:
+        """Stop any search, and take everything off the map."""
+        self._stop()
+        self._clear_map()
+        self.footprint.remove()
+        self.tool.marker.remove()
+        self.deleteLater()
+
+    def _clear_map(self) -> None:
+        self.canvas.unsetMapTool(self.tool)
+        self.tool.marker.show(None)
+        self.footprint.show(None)
+
+    def _stop(self) -> None:
+        task, self.task = self.task, None
+        if task is not None:
+            task.cancel()
+
+    def _picked(self, option: str, value: str) -> None:
+        self.place = {option: [value]} if value else {}
+        self._search()
+
+    def _search_or_stop(self) -> None:
+        if self.task is None:
+            self._search()
+        else:
+            self.task.cancel()
+
+    def _search(self) -> None:
+        self._stop()
+        self.output = self.frames = None
+        self._list(Opportunities([], []))
+        self._note([])
+        chosen = {"DATUM": ["WGS84"], **self.place}
+        for name, picker in self.fields.items():
+            QgsSettings().setValue(f"{_SETTINGS}/{name}", picker.text())
+            chosen[name] = [part.strip() for part in picker.text().split(";") if part.strip()]
+        if not self.place or not chosen["ORBIT"]:
+            self.refresh(
+                tr("Choose an orbit first.")
+                if self.place
+                else tr("That place is not on the Earth.")
+            )
+            return
+        try:
+            self.task = Search(chosen, self._show)
+        except QgsProcessingException:
+            self.refresh()
+            return
+        QgsApplication.taskManager().addTask(self.task)
+        self.refresh(tr("Searching…"))
+
+    def _show(self, task: Search) -> None:
+        if task is not self.task:
+            return
+        self.task, self.output = None, task.output
+        if task.output is None:
+            self._note([] if task.isCanceled() else [task.error])
+            self.refresh(tr("Cancelled.") if task.isCanceled() else tr("The search failed."))
+            return
+        self.frames = QgsVectorLayer(task.output.source("frames"))
+        self._list(Opportunities(task.columns, task.rows))
+        self._note(task.notes.warnings)
+        self.refresh(tr("{} found, at h = 0").format(len(task.rows)))
+
+    def _note(self, lines: list[str]) -> None:
+        self.notes.setPlainText("\n".join(lines))
+        self.notes.setVisible(bool(lines))
+
+    def _list(self, model: Opportunities) -> None:
+        self.table.setModel(model)
+        self.model = model
+        self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+        self.table.resizeColumnsToContents()
+        self.table.selectionModel().selectionChanged.connect(self._highlight)
+        model.modelReset.connect(self._highlight)
+        self._highlight()
+
+    def _highlight(self, *_: object) -> None:
+        rows = self.table.selectionModel().selectedRows()
+        if not rows or self.frames is None:
+            self.footprint.show(None)
+            return
+        self.footprint.show(self.frames.getFeature(self.model.rows[rows[0].row()][-1]).geometry())
+
+    def _add(self) -> None:
+        if self.output is not None:
+            results.show(self.output, QgsProject.instance())
+
+
+def _button(row: QHBoxLayout, text: str, act: Callable[[], None]) -> QPushButton:
+    button = QPushButton(text)
+    button.clicked.connect(lambda: act())
+    row.addWidget(button)
+    return button

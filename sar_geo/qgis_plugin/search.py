@@ -1,0 +1,127 @@
+"""The panel's search, which runs and reads its result off the main thread."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsProcessingUtils, QgsTask
+from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt
+
+from . import engine, parameters
+from .outputs import Output, connect
+from .specs import commands
+from .words import tr
+
+
+def _titles() -> dict[str, str]:
+    return {
+        "time": tr("Time (UTC)"),
+        "satellite": tr("Satellite"),
+        "mode": tr("Mode"),
+        "beam": tr("Beam"),
+        "side": tr("Look side"),
+        "orbit_dir": tr("Pass direction"),
+        "incid_deg": tr("Incidence (°)"),
+        "coverage": tr("Share covered"),
+    }
+
+
+class _Notes(QgsProcessingFeedback):
+    """Keeps the warnings, to show beside the result."""
+
+    def __init__(self) -> None:
+        super().__init__(False)
+        self.warnings: list[str] = []
+
+    def pushWarning(self, text: str) -> None:
+        self.warnings.append(text)
+
+
+class Search(QgsTask):
+    """Plans over a place. With no start, that is from now, or else over an orbit's own span."""
+
+    def __init__(self, chosen: dict[str, list[str]], done: Callable[[Search], None]) -> None:
+        super().__init__(tr("Opportunities"))
+        self.done, self.start, self.notes, self.error = done, engine.require(), _Notes(), ""
+        self.chosen = {**chosen, "OUTPUT": [QgsProcessingUtils.generateTempFilename("found.gpkg")]}
+        self.notes.progressChanged.connect(self.setProgress)
+        self.output: Output | None = None
+        self.columns: list[str] = []
+        self.rows: list[tuple[object, ...]] = []
+
+    def run(self) -> bool:
+        for window in [{}] if self.chosen.get("START") else [{"START": ["now"]}, {}]:
+            arguments = parameters.arguments(
+                commands()["plan"]["parameters"], {**self.chosen, **window}
+            )
+            try:
+                if engine.run(self.start, ["plan", *arguments], self.notes, self.chosen["OUTPUT"]):
+                    self._read(self.chosen["OUTPUT"][0])
+                break
+            except QgsProcessingException as error:
+                self.error = str(error)
+                if "is outside" not in self.error:
+                    break
+                self.notes.warnings = [
+                    tr("The orbit does not reach today, so its own span is used.")
+                ]
+        return self.output is not None
+
+    def _read(self, path: str) -> None:
+        with connect(path) as db:
+            there = {row[1] for row in db.execute("PRAGMA table_info(frames)")}
+            self.columns = [name for name in _titles() if name in there]
+            query = f"SELECT {', '.join(self.columns)}, fid FROM frames WHERE status = 'ok'"
+            self.rows = db.execute(query).fetchall()
+        self.output = Output.of(path, tr("Opportunities"))
+
+    def cancel(self) -> None:
+        self.notes.cancel()
+        super().cancel()
+
+    def finished(self, succeeded: bool) -> None:
+        self.done(self)
+
+
+class Opportunities(QAbstractTableModel):
+    """A search's rows, each ending in its feature's id. The methods are those that Qt calls."""
+
+    def __init__(self, columns: list[str], rows: list[tuple[object, ...]]) -> None:
+        super().__init__()
+        self.columns, self.rows = columns, rows
+
+    def rowCount(self, parent: QModelIndex | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: QModelIndex | None = None) -> int:
+        return len(self.columns)
+
+    def headerData(
+        self, section: int, orientation: int, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> object:
+        if (orientation, role) == (Qt.Orientation.Horizontal, Qt.ItemDataRole.DisplayRole):
+            return _titles()[self.columns[section]]
+        return None
+
+    def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+        value, column = self.rows[index.row()][index.column()], self.columns[index.column()]
+        if role == Qt.ItemDataRole.TextAlignmentRole and isinstance(value, float):
+            return int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        if role != Qt.ItemDataRole.DisplayRole or value is None:
+            return None
+        if column == "time":
+            return str(value)[:19].replace("T", " ")
+        words = {
+            "left": tr("left"),
+            "right": tr("right"),
+            "ascending": tr("ascending"),
+            "descending": tr("descending"),
+        }
+        return f"{value:.2f}" if isinstance(value, float) else words.get(str(value), value)
+
+    def sort(self, column: int, order: int = Qt.SortOrder.AscendingOrder) -> None:
+        if 0 <= column < len(self.columns):
+            self.beginResetModel()
+            backwards = order == Qt.SortOrder.DescendingOrder
+            self.rows.sort(key=lambda row: (row[column] is None, row[column]), reverse=backwards)
+            self.endResetModel()

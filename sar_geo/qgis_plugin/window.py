@@ -1,0 +1,183 @@
+"""What the plugin adds to QGIS's window: a menu, the panel, and the offer of an engine."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from html import escape
+
+from qgis.core import (
+    Qgis,
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsFillSymbol,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.gui import QgisInterface, QgsMessageBarItem
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, Qt, QTimer
+from qgis.PyQt.QtWidgets import QAction, QProgressBar, QPushButton, QWidget
+
+from . import engine, results
+from .outputs import Output
+from .panel import Panel
+from .specs import EXAMPLES
+from .words import icon, tr
+
+_MENU = "&SAR Geo"
+_EXAMPLE = {
+    "INPUT": str(EXAMPLES / "areas.geojson"),
+    "ORBIT": str(EXAMPLES / "orbit.toml"),
+    "SENSOR": "terrasar-x:scan",
+}
+
+
+class _Errors(QgsProcessingFeedback):
+    last = ""
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:
+        self.last = error
+
+
+class Window(QObject):
+    """Its actions are `pick`, `example` and `setup`."""
+
+    def __init__(self, iface: QgisInterface) -> None:
+        super().__init__()
+        self.iface, self.example_waits = iface, False
+        self.message: QgsMessageBarItem | None = None
+        self.running: tuple[QgsProcessingAlgRunnerTask, QgsProcessingContext, _Errors] | None = None
+        self.panel = Panel(iface.mapCanvas(), iface.mainWindow())
+        iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.panel)
+        self.panel.hide()
+        self.pick = self._action(tr("Opportunities over a place"), self.panel.start_picking)
+        self.example = self._action(tr("Try the example"), self._try_example)
+        self.setup = self._action(tr("Set up the engine"), self._set_up)
+        self.pick.setIcon(icon())
+        iface.addToolBarIcon(self.pick)
+        self.panel.setup_asked.connect(self._set_up)
+        engine.signals.missing.connect(self._offer)
+        engine.signals.installed.connect(self._installed)
+        if engine.command() is None or engine.is_outdated():
+            self._offer()
+
+    def remove(self) -> None:
+        """Take it all away again."""
+        engine.signals.missing.disconnect(self._offer)
+        engine.signals.installed.disconnect(self._installed)
+        if self.running:
+            self.running[0].cancel()
+        self._withdraw()
+        self.iface.removeToolBarIcon(self.pick)
+        for action in (self.pick, self.example, self.setup):
+            self.iface.removePluginVectorMenu(_MENU, action)
+        self.iface.removeDockWidget(self.panel)
+        self.panel.remove()
+
+    def _action(self, text: str, act: Callable[[], None]) -> QAction:
+        action = QAction(text, self.iface.mainWindow())
+        action.triggered.connect(lambda: act())
+        self.iface.addPluginToVectorMenu(_MENU, action)
+        return action
+
+    def _withdraw(self) -> None:
+        if self.message is not None and not sip.isdeleted(self.message):
+            self.iface.messageBar().popWidget(self.message)
+        self.message = None
+
+    def _say(self, text: str, level: int, *widgets: QWidget) -> None:
+        self._withdraw()
+        self.message = self.iface.messageBar().createMessage("SAR Geo", escape(text, quote=False))
+        for widget in widgets:
+            self.message.layout().addWidget(widget)
+        self.iface.messageBar().pushWidget(self.message, level, 0)
+
+    def _offer(self) -> None:
+        if self.running:
+            return
+        if engine.is_outdated():
+            text = tr("The engine is of another version of the plugin.")
+        else:
+            text = tr("It needs its engine: a download of about 250 MB, once.")
+        self._say(text, Qgis.MessageLevel.Warning, _button(self.setup))
+
+    def _installed(self) -> None:
+        self.panel.refresh()
+        if not self.running:
+            self._say(tr("The engine is ready."), Qgis.MessageLevel.Success, _button(self.example))
+
+    def _run(
+        self, name: str, parameters: dict[str, str], then: Callable[[dict[str, str]], None]
+    ) -> None:
+        """Run an algorithm in the background, with its progress in the message bar."""
+        if self.running:
+            return
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"sar_geo:{name}")
+        context, feedback = QgsProcessingContext(), _Errors()
+        task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+        if task.isCanceled():
+            self._say(feedback.last, Qgis.MessageLevel.Critical, _button(self.setup))
+            return
+        self.running, bar, stop = (task, context, feedback), QProgressBar(), QPushButton(tr("Stop"))
+        task.progressChanged.connect(lambda done: sip.isdeleted(bar) or bar.setValue(int(done)))
+        stop.clicked.connect(lambda: task.cancel())
+
+        def ended(succeeded: bool, outputs: dict[str, str]) -> None:
+            self.running = None
+            self._withdraw()
+            if succeeded:
+                then(outputs)
+            elif not feedback.isCanceled():
+                self._say(feedback.last, Qgis.MessageLevel.Critical, _button(self.setup))
+
+        task.executed.connect(ended)
+        self._say(algorithm.displayName(), Qgis.MessageLevel.Info, bar, stop)
+        QgsApplication.taskManager().addTask(task)
+
+    def _set_up(self) -> None:
+        self._run(
+            "setup", {}, lambda _: self._try_example() if self.example_waits else self._installed()
+        )
+
+    def _try_example(self) -> None:
+        self.example_waits = engine.command() is None
+        if self.example_waits:
+            self._offer()
+        else:
+            self._run("plan", _EXAMPLE, self._show_example)
+
+    def _show_example(self, outputs: dict[str, str]) -> None:
+        output, canvas = Output.of(outputs["OUTPUT"], tr("Example")), self.iface.mapCanvas()
+        project = QgsProject.instance()
+        was_empty = not project.mapLayers()
+        frames = results.show(output, project)[output.shown.index("frames")]
+        areas = QgsVectorLayer(_EXAMPLE["INPUT"], tr("Example areas"))
+        areas.setReadOnly(True)
+        areas.renderer().setSymbol(
+            QgsFillSymbol.createSimple({"style": "no", "width_border": "0.6"})
+        )
+        group = project.layerTreeRoot().findLayer(frames).parent()
+        group.insertLayer(0, project.addMapLayer(areas, False))
+
+        def zoom() -> None:
+            if was_empty:
+                project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+            if not sip.isdeleted(frames):
+                canvas.setExtent(
+                    canvas.mapSettings()
+                    .layerExtentToOutputExtent(frames, frames.extent())
+                    .scaled(1.3)
+                )
+                canvas.refresh()
+
+        # QGIS zooms to a project's first layers by itself, once it has control again.
+        QTimer.singleShot(100, zoom)
+
+
+def _button(action: QAction) -> QPushButton:
+    button = QPushButton(action.text())
+    button.clicked.connect(lambda: action.trigger())
+    return button
