@@ -15,6 +15,7 @@ TLE = (
     "2 99001  97.8000  70.0000 0001000  90.0000 270.0000 14.89000000    14",
 )
 EPOCH = pd.Timestamp("2026-03-01T12:00Z")
+CELLS_A_DEGREE = 3_600
 GEOD = Geod(ellps="WGS84")
 TO_ECEF = Transformer.from_crs(4979, 4978, always_xy=True)
 
@@ -60,4 +61,31 @@ def write_tle(folder: str) -> Path:
     """Save the element set."""
     path = Path(folder, "orbit.tle")
     path.write_text("\n".join(TLE))
+    return path
+
+
+def _ridges(cells: int) -> np.ndarray:
+    return np.abs(np.arange(cells) % 1_800 - 900).astype(np.int16)
+
+
+def ridges(lon: np.ndarray) -> np.ndarray:
+    """Return the height of ground that rises eastwards by a metre a cell and falls, every 0.5°."""
+    return np.interp(
+        lon % 0.5 * CELLS_A_DEGREE - 0.5, np.arange(-1, 1_801), np.roll(_ridges(3_600), 1)[:1_802]
+    )
+
+
+def write_ridges(path: Path, cells: int, **options: object) -> Path:
+    """Save a square DEM of `ridges`, north and east of 0°, 0°."""
+    import rasterio
+
+    step = 1 / CELLS_A_DEGREE
+    grid = rasterio.Affine(step, 0, 0, 0, -step, cells * step)
+    shape = {"width": cells, "height": cells, "count": 1, "dtype": "int16", "tiled": True}
+    with rasterio.open(path, "w", crs="EPSG:4979", transform=grid, **shape, **options) as raster:
+        for top in range(0, cells, 256):
+            rows = min(256, cells - top)
+            raster.write(
+                np.tile(_ridges(cells), (rows, 1)), 1, window=((top, top + rows), (0, cells))
+            )
     return path

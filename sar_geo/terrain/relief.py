@@ -1,4 +1,4 @@
-"""First hits of rays on one window of a DEM, cell by cell, so that no ridge is stepped over."""
+"""First hits of rays on windows of a DEM, cell by cell, so that no ridge is stepped over."""
 
 from dataclasses import dataclass
 
@@ -6,11 +6,12 @@ import numpy as np
 
 from sar_geo.base.grids import dilate, patch, patch_at
 from sar_geo.base.status import Codes, Status
-from sar_geo.base.vectors import Flags, Floats, Integers, Vectors, cross, dot, scale, take, unit
+from sar_geo.base.vectors import Floats, Integers, Vectors, cross, dot, scale, take, unit
 from sar_geo.geodesy.datums import WGS84
 from sar_geo.geodesy.ellipsoid import east_north
 from sar_geo.geometry.intersection import slant_range
 from sar_geo.terrain.sheets import Sheet
+from sar_geo.terrain.windows import Stack
 
 # Rays skip ahead while they are above the highest node within each of these many cells.
 _SKIP_CELLS = (2, 8)
@@ -27,23 +28,27 @@ _UNDER_M = 0.1
 UNDECIDED = -1
 
 
+def range_over(sheet: Sheet, origin: Vectors, beam: Vectors, summit_m: Floats) -> Floats:
+    """Return a range up to which rays are above a height as the sheet counts it, or NaN."""
+    ceiling = summit_m + (GEOID_BOUND_M if sheet.geoid else 5.0)
+    return slant_range(origin, beam, ceiling, WGS84.ellipsoid, closed_form=True)
+
+
 @dataclass(frozen=True)
 class Relief:
-    """A window of a sheet, with the local maxima that let rays skip."""
+    """A stack of a sheet's windows, with the local maxima that let rays skip."""
 
     sheet: Sheet
-    left: int
-    top: int
-    heights: Floats
-    covered: Flags
+    stack: Stack
     ceilings: tuple[np.ndarray, ...]
-    summit_m: float
+    summits_m: Floats
 
     @classmethod
-    def read(cls, sheet: Sheet, left: int, top: int, right: int, bottom: int) -> "Relief":
-        """Read a window. Its outer MARGIN_CELLS only serve the maxima."""
-        heights, covered = sheet.read(left, top, right, bottom)
+    def of(cls, sheet: Sheet, stack: Stack) -> "Relief":
+        """Find the maxima. The outer MARGIN_CELLS of each window only serve those."""
+        heights = stack.heights
         highest = np.where(np.isnan(heights), -1e9, heights).astype(np.float32) + np.float32(0.01)
+        summits = np.maximum.reduceat(highest.max(axis=1), stack.starts).astype(np.float64)
         highest[:-1] = np.maximum(highest[:-1], highest[1:])
         highest[:, :-1] = np.maximum(highest[:, :-1], highest[:, 1:])
         ceilings, radius = [], 0
@@ -52,35 +57,33 @@ class Relief:
             radius += max(radius, 1)
             if radius in _SKIP_CELLS:
                 ceilings.append(np.ascontiguousarray(highest))
-        return cls(sheet, left, top, heights, covered, tuple(ceilings), float(highest.max()))
+        return cls(sheet, stack, tuple(ceilings), summits)
 
     def trace(
-        self, origin: Vectors, beam: Vectors, start: Floats, end: Floats
+        self, origin: Vectors, beam: Vectors, start: Floats, end: Floats, window: Integers
     ) -> tuple[Floats, Codes, Vectors]:
-        """Follow unit rays (WGS 84 ECEF) from one range to another.
+        """Follow unit rays (WGS 84 ECEF) from one range to another, each in its own window.
 
         Return the range, status and terrain normal of each; `UNDECIDED` if it met nothing.
         """
         range_m, code = np.full(len(start), np.nan), np.full(len(start), UNDECIDED, np.int8)
         normal = np.full((3, len(start)), np.nan).T
-        ceiling = self.summit_m + (GEOID_BOUND_M if self.sheet.geoid else 5.0)
-        if self.summit_m < -1e8:
-            return range_m, code, normal
-        start = np.fmax(
-            start, slant_range(origin, beam, ceiling, WGS84.ellipsoid, closed_form=True)
-        )
-        rows = np.flatnonzero(start < end)
+        summit_m = self.summits_m[window]
+        start = np.fmax(start, range_over(self.sheet, origin, beam, summit_m))
+        rows = np.flatnonzero((start < end) & (summit_m > -1e8))
         while len(rows):
             ray = take(beam, rows)
             entry = take(origin, rows) + scale(ray, start[rows])
             length = np.minimum(self._leg_m(entry), end[rows] - start[rows])
-            along, code[rows] = self._traverse(self._parabola(entry, ray, length), length)
+            along, code[rows] = self._traverse(
+                self._parabola(entry, ray, length, window[rows]), length
+            )
             range_m[rows] = start[rows] + along
             start[rows] += length
             rows = rows[(code[rows] == UNDECIDED) & (start[rows] < end[rows] - _NUDGE_M)]
         hits = np.flatnonzero(code == Status.OK)
         range_m[hits], normal[hits] = self._polish(
-            take(origin, hits), take(beam, hits), range_m[hits]
+            take(origin, hits), take(beam, hits), range_m[hits], window[hits]
         )
         return range_m, code, normal
 
@@ -90,15 +93,17 @@ class Relief:
         # Meridians converge, so a geographic grid bends a ray more the nearer it is to a pole.
         return np.cbrt(0.03 * (point[:, 0] ** 2 + point[:, 1] ** 2)).clip(5, _LEG_M)
 
-    def _locate(self, point: Vectors) -> tuple[Floats, Floats, Floats]:
-        middle = np.asarray(self.left + self.heights.shape[1] / 2)
+    def _locate(self, point: Vectors, window: Integers) -> tuple[Floats, Floats, Floats]:
+        left, top = self.stack.origins.take(window if len(self.summits_m) > 1 else 0, axis=1)
+        middle = left + self.stack.widths[window] / 2 if self.sheet.period else None
         column, row, height = self.sheet.locate(point, middle)
-        return column - self.left, row - self.top, height
+        return column - left, row - top, height
 
-    def _parabola(self, entry: Vectors, ray: Vectors, length: Floats) -> Floats:
+    def _parabola(self, entry: Vectors, ray: Vectors, length: Floats, window: Integers) -> Floats:
         """Return column, row and height as parabolas in metres along the leg: (3 powers, 3, n)."""
         first, middle, last = (
-            np.array(self._locate(entry + scale(ray, length * part))) for part in (0, 0.5, 1)
+            np.array(self._locate(entry + scale(ray, length * part), window))
+            for part in (0, 0.5, 1)
         )
         slope = (4 * middle - 3 * first - last) / length
         return np.stack([first, slope, 2 * (first - 2 * middle + last) / (length * length)])
@@ -127,8 +132,8 @@ class Relief:
         return stop, code
 
     def _cell(self, column: Floats, row: Floats) -> tuple[Integers, Floats, Floats]:
-        """Return the flat index, left and top of cells. Beyond the window, those of its rim."""
-        height, width = self.heights.shape
+        """Return the flat index, left and top of cells. Beyond the grid, those of its rim."""
+        height, width = self.stack.heights.shape
         left = np.fmin(np.fmax(np.floor(column), 0), width - 2)
         top = np.fmin(np.fmax(np.floor(row), 0), height - 2)
         return (top * width + left).astype(np.intp), left, top
@@ -142,7 +147,7 @@ class Relief:
         x, y = column - left, row - top
         exit_m = np.fmin(np.abs(((d_column > 0) - x) / d_column), np.abs(((d_row > 0) - y) / d_row))
         exit_m = np.fmin(exit_m, _STEP_M) + _NUDGE_M
-        surface = patch(self.heights, cell)
+        surface = patch(self.stack.heights, cell)
         slope_x, slope_y = surface.gradient(x, y)
         # The ray's clearance over the patch is gap − closing·t + curve·t².
         gap = height - surface.value(x, y)
@@ -164,16 +169,20 @@ class Relief:
         A void may be as high as the ground around it, so a ray lower than that stops there.
         """
         cell, under = cell[odd], gap[odd] < 0
-        width = self.heights.shape[1]
-        inside = np.all([self.covered.take(cell + i) for i in (0, 1, width, width + 1)], axis=0)
+        width = self.stack.heights.shape[1]
+        inside = np.all(
+            [self.stack.covered.take(cell + i) for i in (0, 1, width, width + 1)], axis=0
+        )
         in_void = inside & (lowest[odd] < self.ceilings[-1].take(cell))
         return np.select([under, in_void], [Status.OUTSIDE_DEM, Status.DEM_VOID], UNDECIDED)
 
-    def _polish(self, origin: Vectors, beam: Vectors, range_m: Floats) -> tuple[Floats, Vectors]:
+    def _polish(
+        self, origin: Vectors, beam: Vectors, range_m: Floats, window: Integers
+    ) -> tuple[Floats, Vectors]:
         """Take one exact Newton step onto the surface, and return the terrain's normal there."""
         point = origin + scale(beam, range_m)
-        column, row, height = self._locate(point)
-        surface, x, y = patch_at(self.heights, column, row)
+        column, row, height = self._locate(point, window)
+        surface, x, y = patch_at(self.stack.heights, column, row)
         gap = height - surface.value(x, y)
         slope_x, slope_y = surface.gradient(x, y)
         up = WGS84.ellipsoid.normal_and_height(point)[0]
@@ -186,7 +195,7 @@ class Relief:
         )
         gradient = up
         for axis in (level, cross(up, level)):
-            moved = self._locate(point + 0.125 * axis)
+            moved = self._locate(point + 0.125 * axis, window)
             change = moved[2] - height - slope_x * (moved[0] - column) - slope_y * (moved[1] - row)
             gradient = gradient + scale(axis, change * 8)
         step = gap / dot(gradient, beam)

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from pyproj import CRS
 
-from sar_geo.base.errors import SarGeoError
 from sar_geo.base.grids import dilate, patch_at
 from sar_geo.base.vectors import Flags, Floats, Integers, Vectors, floats
 from sar_geo.geodesy.crs import (
@@ -18,29 +17,11 @@ from sar_geo.geodesy.crs import (
 from sar_geo.geodesy.datums import WGS84, Datum
 from sar_geo.geodesy.ellipsoid import wrap_longitude
 from sar_geo.geodesy.geoid import Geoid
-from sar_geo.terrain.rasters import RasterFile, open_raster
+from sar_geo.terrain.tiles import LOWEST_LAND_M, LOWEST_M, Reader, Span, Tile
+from sar_geo.terrain.windows import Group, Stack, Window, batches, grouped, stacked
 
-WINDOW_CELLS = 2**22
-# Reading and preparing this many cells costs about as much as starting another window.
-CELLS_A_WINDOW_IS_WORTH = 2**17
 _ON_NODE = 1e-6
-HIGHEST_M = 10_000.0
-LOWEST_M = -11_500.0
-# No dry land is lower: the shore of the Dead Sea is at −440 m.
-LOWEST_LAND_M = -450.0
-
-
-@dataclass(frozen=True)
-class Tile:
-    """One file, with its place in the sheet's grid and the scale of its values in metres."""
-
-    file: RasterFile
-    left: int
-    top: int
-    width: int
-    height: int
-    scale: float
-    offset: float
+_FEW_TILES = 16
 
 
 @dataclass
@@ -143,21 +124,41 @@ class Sheet:
         """Return the tiles that a window touches, each with its left edge as seen from there."""
         found = []
         for shift in (0, -self.period, self.period) if self.period else (0,):
-            x0, y0, x1, y1 = self._boxes.T
-            touched = (x0 + shift < right) & (x1 + shift > left) & (y0 < bottom) & (y1 > top)
-            found += [(self.tiles[i], self.tiles[i].left + shift) for i in np.flatnonzero(touched)]
+            near = self.tiles
+            if len(near) > _FEW_TILES:
+                rows = (self._boxes[:, 1] < bottom) & (self._boxes[:, 3] > top)
+                near = [near[index] for index in np.flatnonzero(rows)]
+            found += [
+                (tile, tile.left + shift)
+                for tile in near
+                if left - tile.width < tile.left + shift < right
+                and top - tile.height < tile.top < bottom
+            ]
         return found
 
-    def read(self, left: int, top: int, right: int, bottom: int) -> tuple[Floats, Flags]:
-        """Return a window's heights in metres, NaN where unknown, and which nodes tiles cover."""
-        heights = np.full((bottom - top, right - left), np.nan)
-        covered = np.zeros(heights.shape, bool)
-        for tile, tile_left in self.overlapping(left, top, right, bottom):
+    def _spans(self, window: Window) -> Iterator[tuple[Tile, Span, tuple[slice, slice]]]:
+        """Yield each tile's part of a window: as the tile counts it, and as the window does."""
+        left, top, right, bottom = window
+        for tile, tile_left in self.overlapping(*window):
             x0, x1 = max(left, tile_left), min(right, tile_left + tile.width)
             y0, y1 = max(top, tile.top), min(bottom, tile.top + tile.height)
-            window = (y0 - tile.top, y1 - tile.top), (x0 - tile_left, x1 - tile_left)
-            part = np.s_[y0 - top : y1 - top, x0 - left : x1 - left]
-            np.copyto(heights[part], _read_metres(tile, window), where=np.isnan(heights[part]))
+            span = (y0 - tile.top, y1 - tile.top), (x0 - tile_left, x1 - tile_left)
+            yield tile, span, (slice(y0 - top, y1 - top), slice(x0 - left, x1 - left))
+
+    def ceiling_m(self, reader: Reader, window: Window) -> float:
+        """Return a height, as the files count it, that none in a window exceeds."""
+        if self.neighbours:
+            return np.inf
+        ceilings = [reader.ceiling_m(tile, span) for tile, span, _ in self._spans(window)]
+        return max([0 if self.flooded else LOWEST_M, *ceilings])
+
+    def read(self, reader: Reader, window: Window) -> tuple[Floats, Flags]:
+        """Return a window's heights in metres, NaN where unknown, and which nodes tiles cover."""
+        left, top, right, bottom = window
+        heights = np.full((bottom - top, right - left), np.nan)
+        covered = np.zeros(heights.shape, bool)
+        for tile, span, part in self._spans(window):
+            np.copyto(heights[part], reader.metres(tile, span), where=np.isnan(heights[part]))
             covered[part] = True
         if self.flooded:
             np.maximum(heights, 0, out=heights)
@@ -180,71 +181,39 @@ class Sheet:
         """Return the surface's height, as the files count it, at places in the grid."""
         heights = np.full(len(column), np.nan)
         boxes = np.array([column, row, column, row])
-        for rows, window in self.windows(boxes, np.flatnonzero(np.isfinite(column + row)), 2):
-            grid = self.read(*window)[0]
+        groups = self.windows(boxes, np.flatnonzero(np.isfinite(column + row)), 2)
+        for stack in map(self.stack, batches(groups)):
+            rows, origins = stack.rows, stack.origins[:, stack.which]
             # A point on the last row or column of nodes belongs to the cell before it.
             for nudge_x, nudge_y in ((0, 0), (-1, 0), (0, -1), (-1, -1), (1, 1), (1, -1), (-1, 1)):
                 surface, x, y = patch_at(
-                    grid,
-                    column[rows] - window[0] + nudge_x * _ON_NODE,
-                    row[rows] - window[1] + nudge_y * _ON_NODE,
+                    stack.heights,
+                    column[rows] - origins[0] + nudge_x * _ON_NODE,
+                    row[rows] - origins[1] + nudge_y * _ON_NODE,
                 )
                 heights[rows] = surface.value(x, y)
-                rows = rows[np.isnan(heights[rows])]
+                unknown = np.isnan(heights[rows])
+                rows, origins = rows[unknown], origins[:, unknown]
         return heights
 
     def has_sea_bed(self, column: Floats, row: Floats) -> bool:
         """Tell whether a tile near some places has ground lower than any dry land."""
         box = int(column.min()), int(row.min()), int(column.max()) + 2, int(row.max()) + 2
-        for tile, _ in self.overlapping(*box):
-            whole = (0, tile.height), (0, tile.width)
-            if (
-                _read_metres(tile, whole, (min(tile.height, 64), min(tile.width, 64)))
-                < LOWEST_LAND_M
-            ).any():
-                return True
+        with Reader() as reader:
+            for tile, _ in self.overlapping(*box):
+                whole, few = (
+                    ((0, tile.height), (0, tile.width)),
+                    (min(tile.height, 64), min(tile.width, 64)),
+                )
+                if (reader.metres(tile, whole, few) < LOWEST_LAND_M).any():
+                    return True
         return False
 
-    def windows(
-        self, boxes: Floats, rows: Integers, margin: int
-    ) -> Iterator[tuple[Integers, tuple[int, int, int, int]]]:
+    def windows(self, boxes: Floats, rows: Integers, margin: int) -> Iterator[Group]:
         """Group boxes (left, top, right, bottom by row) into windows that touch the sheet."""
-        waiting = [rows]
-        while waiting:
-            rows = waiting.pop()
-            if not len(rows):
-                continue
-            part = boxes[:, rows].clip(-1e9, 1e9)
-            left, top = (int(np.floor(edge.min())) - margin for edge in part[:2])
-            right, bottom = (int(np.floor(edge.max())) + margin + 2 for edge in part[2:])
-            if not self.overlapping(left, top, right, bottom):
-                continue
-            own_cells = ((part[2] - part[0]) * (part[3] - part[1])).sum()
-            worth = min(len(rows) * CELLS_A_WINDOW_IS_WORTH + own_cells, WINDOW_CELLS)
-            if (right - left) * (bottom - top) <= worth or len(rows) == 1:
-                yield rows, (left, top, right, bottom)
-            else:
-                order = np.argsort(part[int(bottom - top > right - left)], kind="stable")
-                waiting += np.array_split(rows[order], 2)
+        return grouped(boxes, rows, margin, self.overlapping)
 
-
-def _read_metres(
-    tile: Tile,
-    window: tuple[tuple[int, int], tuple[int, int]],
-    thinned: tuple[int, int] | None = None,
-) -> Floats:
-    with open_raster(tile.file) as dataset:
-        raw = dataset.read(1, window=window, masked=True, out_shape=thinned)
-        # GDAL takes an alpha band for a mask only if it is of bytes or words.
-        if dataset.count > 1 and dataset.colorinterp[-1].name == "alpha":
-            raw[dataset.read(dataset.count, window=window, out_shape=thinned) == 0] = np.ma.masked
-    heights = raw.data.astype(np.float64) * tile.scale + tile.offset
-    # Producers often leave their void values untagged.
-    untagged = ~(heights > LOWEST_M) | (heights == -9999) | (raw.data == np.float32(-32768))
-    heights[np.ma.getmaskarray(raw) | untagged] = np.nan
-    if (heights > HIGHEST_M).any():
-        raise SarGeoError(
-            f"{tile.file.label}: holds a height of {np.nanmax(heights):,.0f} m; tag its unit, "
-            "scale or no-data value, for instance with gdal_edit, or give --dem-unit"
-        )
-    return heights
+    def stack(self, batch: list[Group]) -> Stack:
+        """Read some windows as one grid."""
+        with Reader() as reader:
+            return stacked(batch, partial(self.read, reader))

@@ -5,7 +5,7 @@ import rasterio
 import rasterio.shutil
 import shapely
 from pyproj import Transformer
-from scipy.ndimage import map_coordinates
+from scipy.ndimage import map_coordinates, zoom
 from support import (
     EPOCH,
     ONE_CENTIMETRE,
@@ -236,8 +236,7 @@ def test_draping_moves_the_outline_and_not_the_corners(tmp_path):
 
 @pytest.mark.parametrize("window_cells", [2**22, 2**13])
 def test_first_hits_on_the_oetztal_against_a_march(reference, monkeypatch, window_cells):
-    monkeypatch.setattr("sar_geo.terrain.sheets.WINDOW_CELLS", window_cells)
-    monkeypatch.setattr("sar_geo.terrain.dem.WINDOW_CELLS", window_cells)
+    monkeypatch.setattr("sar_geo.terrain.windows.WINDOW_CELLS", window_cells)
     path, random, count = reference / "dem/srtm_oetztal.tif", np.random.default_rng(5), 300
     with rasterio.open(path) as dataset:
         grid, to_cell = dataset.read(1).astype(float), ~dataset.transform
@@ -293,9 +292,9 @@ def test_only_the_windows_needed_are_read(tmp_path, monkeypatch):
     ).close()
     read, cells = sar_geo.terrain.sheets.Sheet.read, []
 
-    def counting(sheet, left, top, right, bottom):
-        cells.append((right - left) * (bottom - top))
-        return read(sheet, left, top, right, bottom)
+    def counting(sheet, reader, window):
+        cells.append((window[2] - window[0]) * (window[3] - window[1]))
+        return read(sheet, reader, window)
 
     monkeypatch.setattr("sar_geo.terrain.sheets.Sheet.read", counting)
     frames = aim(
@@ -303,3 +302,24 @@ def test_only_the_windows_needed_are_read(tmp_path, monkeypatch):
     )
     assert frames.aim_h.values == pytest.approx(0, abs=ONE_MILLIMETRE)
     assert sum(cells) < 72_000**2 / 1000
+
+
+@pytest.mark.parametrize(("void", "scale"), [(-32768, 1), (32767, 1), (-32768, -0.5)])
+def test_scattered_rays_meet_what_they_would_in_one_window(tmp_path, monkeypatch, void, scale):
+    random = np.random.default_rng(3)
+    ground = zoom(random.uniform(0, 3000, (40, 40)), 40, order=1) / scale
+    ground[zoom(random.random((80, 80)), 20, order=0) < 0.12] = void
+    path = write_raster(tmp_path / "d.tif", ground.astype(np.int16), 10, 47, 1 / 1200, "EPSG:4979")
+    with rasterio.open(path, "r+") as raster:
+        raster.nodata, raster.scales = void, [scale]
+    places = random.uniform(45.6, 47.05, 60), random.uniform(9.95, 11.4, 60)
+    shots = shots_at(*places, 1500, random.uniform(0, 360, 60), random.uniform(3e5, 1.2e6, 60))
+    scattered = aim(shots, dem=path)
+    monkeypatch.setattr("sar_geo.terrain.windows._CELLS_A_WINDOW_IS_WORTH", 2**22)
+    whole = aim(shots, dem=path)
+    assert set(whole.status) == {"ok", "dem_void", "outside_dem"}
+    assert list(scattered.status) == list(whole.status)
+    for name in ("range_m", "shadow", "local_inc"):
+        np.testing.assert_allclose(
+            scattered[name].astype(float), whole[name].astype(float), atol=1e-4, rtol=0
+        )

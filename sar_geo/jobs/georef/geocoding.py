@@ -21,6 +21,7 @@ from sar_geo.radar.resampling import averaged, bilinear, margin
 from sar_geo.radar.timed import TimedImage
 from sar_geo.steps.images import layover_and_shadow
 from sar_geo.terrain.dem import Dem
+from sar_geo.terrain.tiles import Reader
 
 # Each of the three interpolations may be off by this many pixels, for 0.05 in all.
 TOLERANCE = 0.015
@@ -227,7 +228,8 @@ class Geocoder:
                 tile.require(counted, tolerance_m)
                 for at in (column, row):
                     tile.require(at, tolerance_m / 100)
-                window = sheet.read(left, top, right, bottom)[0].astype(np.float32)
+                with Reader() as reader:
+                    window = sheet.read(reader, (left, top, right, bottom))[0].astype(np.float32)
                 down, across = tile.spread(row - top), tile.spread(column - left)
                 found = bilinear(window, down, across)
                 # A map on the DEM's own grid has cells right on the last nodes, beside a void.
