@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 from pyproj import CRS
 
 from sar_geo.base.errors import SarGeoError, listing, require_choice
@@ -93,7 +92,7 @@ def frames_of(table: pd.DataFrame, datum: Datum) -> Frames:
 
 
 def _points(points: Vectors, datum: Datum) -> np.ndarray:
-    return shapely.points(shapes.map_coordinates(points[:, None, :], datum)[:, 0])
+    return shapes.points(shapes.map_coordinates(points[:, None, :], datum)[:, 0])
 
 
 def _corners(table: pd.DataFrame, datum: Datum) -> _Rows:

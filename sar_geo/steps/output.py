@@ -115,6 +115,10 @@ def write_frames(
             parts = spool.replay() if layers else spool.record(chain([first], chunks))
             if name != "frames":
                 parts = _derived(parts, name, first.crs, suffix == ".html")
+            if layers and suffix == ".gpkg":
+                # The columns are asked for before there is anything to replay.
+                sample = next(derive(first.iloc[:1], name, first.crs))
+                parts = chain([sample.iloc[:0]], parts)
             layers.append(Layer(name, SHAPES[name], parts))
         layers += [layer for layer in more if layer.name in asked]
         write_layers(path, layers, stale=[*SHAPES, *ATTACHED])

@@ -65,6 +65,12 @@ def polygons(rings: Floats) -> np.ndarray:
     return shapes
 
 
+def points(lon_lat: Floats) -> np.ndarray:
+    """Return points from coordinates of shape (n, 2)."""
+    with _no_collection():
+        return shapely.points(lon_lat)
+
+
 def _cut_ring(ring: Floats) -> shapely.Geometry:
     import antimeridian
 
@@ -107,13 +113,26 @@ def repaired(shapes: np.ndarray) -> np.ndarray:
 
 def lines(lon_lat: Floats, line: Integers) -> np.ndarray:
     """Return lines, cut at 180°, from vertices of shape (n, 2) and their lines' indices."""
-    shapes = shapely.linestrings(lon_lat, indices=line) if len(line) else np.full(0, None)
-    crossing = (np.abs(np.diff(lon_lat[:, 0])) > 180) & (np.diff(line) == 0)
-    for row in np.unique(line[1:][crossing]):
-        import antimeridian
-
-        shapes[row] = antimeridian.fix_line_string(shapes[row], great_circle=False)
-    return shapes
+    if not len(line):
+        return np.full(0, None)
+    step = np.diff(lon_lat[:, 0])
+    at = np.flatnonzero((np.abs(step) > 180) & (np.diff(line) == 0))
+    (lon, lat), next_lat = lon_lat[at].T, lon_lat[at + 1, 1]
+    edge = -180 * np.sign(step[at])
+    span = step[at] + 2 * edge
+    cut_lat = lat + (next_lat - lat) * (edge - lon) / np.where(span == 0, 1, span)
+    # Each crossing ends one piece at the map's edge, and starts the next at the other edge.
+    ends = np.column_stack([edge, cut_lat, -edge, cut_lat]).reshape(-1, 2)
+    vertices = np.insert(lon_lat, (at + 1).repeat(2), ends, axis=0)
+    starts = np.insert(np.diff(line, prepend=-1) != 0, (at + 1).repeat(2), np.tile([0, 1], len(at)))
+    owner = np.insert(line, (at + 1).repeat(2), line[at].repeat(2))[starts]
+    with _no_collection():
+        pieces = shapely.linestrings(vertices, indices=np.cumsum(starts) - 1)
+    shapes, cut = np.full(line[-1] + 1, None), np.isin(owner, line[at])
+    shapes[owner] = pieces
+    return (
+        shapely.multilinestrings(pieces[cut], indices=owner[cut], out=shapes) if len(at) else shapes
+    )
 
 
 @quiet

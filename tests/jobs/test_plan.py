@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -308,3 +311,12 @@ def test_python_has_the_rules_and_options_of_the_command_line(tmp_path):
     ):
         with pytest.raises(sar_geo.SarGeoError, match=message):
             plan(targets, DATA / "orbit.toml", **options)
+
+
+@pytest.mark.parametrize("sensor", [str(DATA / "sensor.toml"), "terrasar-x:scan"])
+def test_a_small_plan_imports_no_heavy_library(tmp_path, sensor):
+    command = [sys.executable, "-X", "importtime", "-m", "sar_geo", "plan", DATA / "areas.geojson"]
+    command += ["--orbit", DATA / "orbit.toml", "--sensor", sensor, "-o", tmp_path / "a.gpkg"]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in lines}
+    assert imported & {"numpy", "scipy", "h5py", "rasterio", "matplotlib", "dask"} == {"numpy"}

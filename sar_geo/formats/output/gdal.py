@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from sar_geo.formats.output.layer import Layer, Stream, to_wkb, unused_name
+from sar_geo.formats.output.binary import to_wkb
+from sar_geo.formats.output.layer import Layer, Stream, unused_name
 
 
 def write_with_gdal(
@@ -26,7 +27,7 @@ def write_with_gdal(
         # An exception cannot cross GDAL, so it ends the stream here and is raised afterwards.
         nonlocal failure, rows
         try:
-            for table, shapes in stream.chunks:
+            for table, shapes in stream.batches(2**16):
                 rows += len(table)
                 columns = table.columns + ([to_wkb(shapes, layer.shape)] if layer.shape else [])
                 yield from pa.table(columns, schema=schema).to_batches()

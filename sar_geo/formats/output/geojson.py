@@ -1,42 +1,55 @@
 """GeoJSON as RFC 7946 has it. GDAL's writer would round our coordinates and cut our caps again."""
 
 import json
-from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from sar_geo.formats.output.layer import Layer, Stream, open_stream, require_wgs84
+from sar_geo.formats.output import texts
+from sar_geo.formats.output.binary import LINE, POINT, POLYGON
+from sar_geo.formats.output.layer import Layer, open_stream, require_wgs84
+
+_AROUND = {
+    POINT: ('{"type":"Point","coordinates":[', "]}"),
+    LINE: ('{"type":"LineString","coordinates":[[', "]]}"),
+    POLYGON: ('{"type":"Polygon","coordinates":[[[', "]]]}"),
+}
 
 
 def write_geojson(path: Path, layer: Layer) -> None:
     """Write one layer, a feature to a line."""
     stream = open_stream(layer)
     require_wgs84(stream, "GeoJSON")
-    with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.write(
-            f'{{"type": "FeatureCollection", "name": {json.dumps(layer.name)}, "features": ['
-        )
-        for count, feature in enumerate(features(stream)):
-            file.write(("," if count else "") + "\n" + feature)
-        file.write("\n]}\n")
+    with path.open("wb") as file:
+        name = json.dumps(layer.name)
+        file.write(f'{{"type": "FeatureCollection", "name": {name}, "features": ['.encode())
+        for count, features in enumerate(texts.rendered(stream, _features)):
+            file.write(features if count else features[1:])
+        file.write(b"\n]}\n")
 
 
-def features(stream: Stream) -> Iterator[str]:
-    """Yield each row as the text of a feature."""
-    for table, shapes in stream.chunks:
+def _features(table: pa.Table, shapes: np.ndarray) -> pa.Array:
+    """Return each row as a feature, after a comma."""
+    parts = [',\n{"type": "Feature", "properties": {']
+    for index, (name, column) in enumerate(zip(table.column_names, table.columns, strict=True)):
+        parts += [f'{", " * bool(index)}"{_escape(name)}": ', _values(column.combine_chunks())]
+    geometry = texts.geometries(shapes, "],[", _AROUND, lambda s: shapely.to_geojson(s) or "null")
+    return texts.joined(*parts, '}, "geometry": ', geometry, "}")
+
+
+def _values(column: pa.Array) -> pa.Array:
+    if column.type == pa.string():
+        text = texts.joined('"', texts.escaped(column, r'["\\\x00-\x1f]', _escape), '"')
+    elif column.type == pa.float64():
         # JSON has no infinity.
-        columns = [
-            pc.if_else(pc.is_finite(c), c, None) if c.type == pa.float64() else c for c in table
-        ]
-        rows = (
-            row
-            for batch in pa.table(columns, schema=table.schema).to_batches(5000)
-            for row in batch.to_pylist()
-        )
-        for row, shape in zip(rows, shapely.to_geojson(shapes), strict=True):
-            properties = json.dumps(row, ensure_ascii=False)
-            geometry = shape or "null"
-            yield f'{{"type": "Feature", "properties": {properties}, "geometry": {geometry}}}'
+        text = texts.numbers(pc.if_else(pc.is_finite(column), column, None))
+    else:
+        text = texts.numbers(column)
+    return text.fill_null("null")
+
+
+def _escape(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)[1:-1]

@@ -7,7 +7,8 @@ from typing import BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sar_geo.formats.output.layer import Layer, open_stream, to_wkb, unused_name
+from sar_geo.formats.output.binary import to_wkb
+from sar_geo.formats.output.layer import Layer, open_stream, unused_name
 
 
 def write_geoparquet(sink: Path | BinaryIO, layer: Layer) -> None:
@@ -23,6 +24,6 @@ def write_geoparquet(sink: Path | BinaryIO, layer: Layer) -> None:
         schema = schema.append(pa.field(name, pa.binary())).with_metadata({"geo": json.dumps(geo)})
     repetitive = [field.name for field in schema if field.type == pa.string()]
     with pq.ParquetWriter(sink, schema, use_dictionary=repetitive) as writer:
-        for table, shapes in stream.chunks:
+        for table, shapes in stream.batches(2**20):
             columns = table.columns + ([to_wkb(shapes)] if layer.shape else [])
             writer.write_table(pa.table(columns, schema=schema))

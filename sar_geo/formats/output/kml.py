@@ -1,18 +1,40 @@
 """KML with typed data, a time and a style for each placemark."""
 
 import re
+from functools import partial
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import shapely
 
 from sar_geo.base.errors import warn
+from sar_geo.formats.output import texts
+from sar_geo.formats.output.binary import LINE, POINT, POLYGON
 from sar_geo.formats.output.layer import Layer, distinct_names, open_stream, require_wgs84
 from sar_geo.formats.output.styles import PASS_COLOURS
 
 _TYPES = {pa.float64(): "double", pa.bool_(): "bool"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def _ring(tag: str) -> tuple[str, str]:
+    return (
+        f"<{tag}BoundaryIs><LinearRing><coordinates>",
+        f"</coordinates></LinearRing></{tag}BoundaryIs>",
+    )
+
+
+_AROUND = {
+    POINT: ("<Point><coordinates>", "</coordinates></Point>"),
+    LINE: ("<LineString><tessellate>1</tessellate><coordinates>", "</coordinates></LineString>"),
+    POLYGON: (
+        "<Polygon><tessellate>1</tessellate>" + _ring("outer")[0],
+        _ring("outer")[1] + "</Polygon>",
+    ),
+}
 
 
 def write_kml(path: Path, layer: Layer) -> None:
@@ -37,58 +59,68 @@ def write_kml(path: Path, layer: Layer) -> None:
             kml_type = "double" if kind == pa.int64() else _TYPES.get(kind, "string")
             file.write(f'<SimpleField name={name} type="{kml_type}"/>\n')
         file.write(f"</Schema>\n<Folder><name>{layer.name}</name>\n")
-        for table, shapes in stream.chunks:
-            rows = (row for batch in table.to_batches(5000) for row in batch.to_pylist())
-            for row, shape in zip(rows, shapes, strict=True):
-                file.write(_placemark(layer.name, names, row, shape))
+        file.flush()
+        for placemarks in texts.rendered(stream, partial(_placemarks, layer.name, names)):
+            file.buffer.write(placemarks)
         file.write("</Folder></Document></kml>\n")
 
 
-def _text(value: object) -> str:
-    text, replaced = _NOT_XML.subn("\ufffd", str(int(value) if isinstance(value, bool) else value))
+def _escape(value: str) -> str:
+    text, replaced = _NOT_XML.subn("\ufffd", value)
     if replaced:
         warn("KML cannot hold control characters, so they are replaced")
     return escape(text, {"\r": "&#13;"})
 
 
-def _placemark(
-    schema: str, names: list[str], row: dict[str, object], shape: shapely.Geometry
-) -> str:
-    data = "".join(
-        f"<SimpleData name={name}>{_text(value)}</SimpleData>"
-        for name, value in zip(names, row.values(), strict=True)
-        if value is not None
-    )
-    timed = re.fullmatch(r"\d{4}-[\d\-T:.]+Z", str(row.get("time")))
-    when = f"<TimeStamp><when>{timed[0]}</when></TimeStamp>" if timed else ""
-    style = row.get("orbit_dir") if row.get("orbit_dir") in PASS_COLOURS else ""
-    return (
-        f"<Placemark><name>{_text(row.get('id') or '')}</name>{when}"
-        f"<styleUrl>#pass{style}</styleUrl>"
-        f'<ExtendedData><SchemaData schemaUrl="#{schema}">{data}</SchemaData></ExtendedData>'
-        f"{_geometry(shape)}</Placemark>\n"
+def _values(column: pa.Array) -> pa.Array:
+    if column.type == pa.string():
+        return texts.escaped(column, r"[&<>\x00-\x1f\x{fffe}\x{ffff}]", _escape)
+    return texts.numbers(column.cast(pa.int8()) if column.type == pa.bool_() else column)
+
+
+def _placemarks(schema: str, names: list[str], table: pa.Table, shapes: np.ndarray) -> pa.Array:
+    values = {name: _values(table[name].combine_chunks()) for name in table.column_names}
+
+    def element(start: str, column: pa.Array, end: str) -> pa.Array:
+        return texts.joined(start, column, end).fill_null("")
+
+    def matching(name: str, pattern: str) -> pa.Array:
+        column = values.get(name, pa.nulls(len(table), pa.string()))
+        return pc.if_else(pc.match_substring_regex(column, pattern), column, None)
+
+    return texts.joined(
+        "<Placemark><name>",
+        matching("id", "").fill_null(""),
+        "</name>",
+        element(
+            "<TimeStamp><when>", matching("time", r"^\d{4}-[\d\-T:.]+Z$"), "</when></TimeStamp>"
+        ),
+        "<styleUrl>#pass",
+        matching("orbit_dir", f"^({'|'.join(PASS_COLOURS)})$").fill_null(""),
+        f'</styleUrl><ExtendedData><SchemaData schemaUrl="#{schema}">',
+        *(
+            element(f"<SimpleData name={name}>", column, "</SimpleData>")
+            for name, column in zip(names, values.values(), strict=True)
+        ),
+        "</SchemaData></ExtendedData>",
+        texts.geometries(shapes, " ", _AROUND, _geometry),
+        "</Placemark>\n",
     )
 
 
 def _geometry(shape: shapely.Geometry) -> str:
-    def coordinates(part: shapely.Geometry) -> str:
-        pairs = " ".join(f"{x!r},{y!r}" for x, y in shapely.get_coordinates(part).tolist())
-        return f"<coordinates>{pairs}</coordinates>"
+    """Return any shape, however many its parts and holes."""
 
-    def boundary(tag: str, ring: shapely.Geometry) -> str:
-        return f"<{tag}BoundaryIs><LinearRing>{coordinates(ring)}</LinearRing></{tag}BoundaryIs>"
+    def path(part: shapely.Geometry, start: str, end: str) -> str:
+        pairs = " ".join(f"{x!r},{y!r}" for x, y in shapely.get_coordinates(part).tolist())
+        return start + pairs + end
 
     if shape is None or shape.is_empty:
         return ""
     if hasattr(shape, "geoms"):
         return f"<MultiGeometry>{''.join(map(_geometry, shape.geoms))}</MultiGeometry>"
-    if shape.geom_type == "Polygon":
-        holes = "".join(boundary("inner", ring) for ring in shape.interiors)
-        shell = boundary("outer", shape.exterior)
-        return f"<Polygon><tessellate>1</tessellate>{shell}{holes}</Polygon>"
-    tag, drape = (
-        ("Point", "")
-        if shape.geom_type == "Point"
-        else ("LineString", "<tessellate>1</tessellate>")
-    )
-    return f"<{tag}>{drape}{coordinates(shape)}</{tag}>"
+    if shape.geom_type != "Polygon":
+        return path(shape, *_AROUND[POINT if shape.geom_type == "Point" else LINE])
+    start, end = _AROUND[POLYGON]
+    holes = "".join(path(ring, *_ring("inner")) for ring in shape.interiors)
+    return path(shape.exterior, start, end.replace("</Polygon>", holes + "</Polygon>"))

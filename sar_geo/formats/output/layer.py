@@ -14,6 +14,8 @@ from pyproj import CRS
 
 from sar_geo.base.errors import SarGeoError, listing, warn
 
+_MOST_VERTICES = 2**22
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -31,6 +33,17 @@ class Stream:
     schema: pa.Schema
     crs: CRS | None
     chunks: Iterator[tuple[pa.Table, np.ndarray]]
+
+    def batches(self, most_rows: int) -> Iterator[tuple[pa.Table, np.ndarray]]:
+        """Yield the chunks in pieces that are not empty, and whose shapes fit Arrow's offsets."""
+        for table, shapes in self.chunks:
+            before = np.append(0, shapely.get_num_coordinates(shapes).cumsum())
+            first = 0
+            while first < len(table):
+                fitting = int(np.searchsorted(before, before[first] + _MOST_VERTICES))
+                end = min(first + most_rows, fitting)
+                yield table[first:end], shapes[first:end]
+                first = end
 
 
 def open_stream(layer: Layer, *, plain: bool = True) -> Stream:
@@ -69,6 +82,8 @@ def _column(series: pd.Series, plain: bool) -> pa.Array:
         array = pa.array(
             series.astype(object).map(str, na_action="ignore"), pa.string(), from_pandas=True
         )
+    if isinstance(array, pa.ChunkedArray):
+        array = array.combine_chunks()
     if pa.types.is_dictionary(array.type):
         array = array.dictionary_decode()
     kind = array.type
@@ -95,8 +110,10 @@ def _as_text(value: object) -> str | None:
 
 def iso_text(microseconds: pa.Array) -> pa.Array:
     """Return UTC timestamps as ISO 8601 text."""
-    text = pc.utf8_replace_slice(microseconds.cast(pa.string()), 10, 11, "T")
-    return pc.utf8_replace_slice(text, 26, 26, "Z")
+    # The rows of one frame share its time, and making text of a time is slow.
+    coded = microseconds.dictionary_encode()
+    text = pc.binary_replace_slice(coded.dictionary.cast(pa.string()), 10, 11, "T")
+    return pc.binary_replace_slice(text, 26, 26, "Z").take(coded.indices)
 
 
 def distinct_names(names: list[str], where: str, most_bytes: int = 250) -> list[str]:
@@ -138,14 +155,3 @@ def require_wgs84(stream: Stream, what: str) -> None:
             f"{what} is always in WGS 84 (EPSG:4326), not {stream.crs.name}; "
             "leave out --crs, or write .gpkg, .shp or .parquet"
         )
-
-
-def to_wkb(shapes: np.ndarray, shape: str | None = None) -> pa.Array:
-    """Return WKB. If `shape` is a multi-part type, single parts are wrapped to match it."""
-    wkb = pa.array(shapely.to_wkb(shapes, byte_order=1, flavor="iso"), pa.binary())
-    code = {"MultiLineString": 5, "MultiPolygon": 6}.get(shape or "")
-    if code is None:
-        return wkb
-    one_part = b"\x01" + code.to_bytes(4, "little") + (1).to_bytes(4, "little")
-    single = shapely.get_type_id(shapes) == {5: 1, 6: 3}[code]
-    return pc.if_else(single, pc.binary_replace_slice(wkb, 0, 0, one_part), wkb)

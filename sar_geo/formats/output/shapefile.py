@@ -3,6 +3,7 @@
 import os
 import struct
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,13 @@ import pyarrow.compute as pc
 from sar_geo.base import limits
 from sar_geo.base.errors import SarGeoError
 from sar_geo.formats.output.gdal import write_with_gdal
-from sar_geo.formats.output.layer import Layer, distinct_names, noting_satellites, open_stream
+from sar_geo.formats.output.layer import (
+    Layer,
+    Stream,
+    distinct_names,
+    noting_satellites,
+    open_stream,
+)
 from sar_geo.formats.output.styles import qml
 
 _ELSEWHERE = "write .gpkg instead"
@@ -29,11 +36,11 @@ def write_shapefile(path: Path, layer: Layer) -> None:
     write_with_gdal(
         path,
         layer,
-        replace(stream, chunks=map(_require_fit, stream.chunks)),
+        _with_widths(stream),
         names,
         driver="ESRI Shapefile",
         encoding="UTF-8",
-        layer_options={"2GB_LIMIT": "YES", "RESIZE": "YES"},
+        layer_options={"2GB_LIMIT": "YES"},
     )
     _require_complete(path)
     if path.suffix != ".shp":
@@ -54,9 +61,21 @@ def _require_complete(path: Path) -> None:
                 raise OSError(f"its {suffix} file is incomplete; is the disk full?")
 
 
-def _require_fit(chunk: tuple[pa.Table, np.ndarray]) -> tuple[pa.Table, np.ndarray]:
-    for name, column in zip(chunk[0].column_names, chunk[0].columns, strict=True):
-        if column.type == pa.string():
-            longest = pc.max(pc.binary_length(column)).as_py() or 0
+def _with_widths(stream: Stream) -> Stream:
+    """Size the text fields by the first chunk. GDAL widens one for a longer text that follows."""
+
+    def widths(table: pa.Table) -> dict[str, int]:
+        texts = (field.name for field in table.schema if field.type == pa.string())
+        found = {name: pc.max(pc.binary_length(table[name])).as_py() or 1 for name in texts}
+        for name, longest in found.items():
             limits.enforce(longest, 254, f"column {name}: bytes of text in a Shapefile", _ELSEWHERE)
-    return chunk
+        return found
+
+    def checked(chunk: tuple[pa.Table, np.ndarray]) -> tuple[pa.Table, np.ndarray]:
+        widths(chunk[0])
+        return chunk
+
+    first = next(stream.chunks)
+    sizes = {name: {"GDAL:OGR:width": str(width)} for name, width in widths(first[0]).items()}
+    schema = pa.schema(field.with_metadata(sizes.get(field.name, {})) for field in stream.schema)
+    return replace(stream, schema=schema, chunks=chain([first], map(checked, stream.chunks)))

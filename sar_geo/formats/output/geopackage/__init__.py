@@ -3,12 +3,17 @@
 import sqlite3
 from collections.abc import Iterable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from sar_geo.base.errors import SarGeoError
 from sar_geo.formats.output.gdal import write_with_gdal
+from sar_geo.formats.output.geopackage.features import fill
+from sar_geo.formats.output.geopackage.loading import quoted
+from sar_geo.formats.output.geopackage.rtree import can_pack
 from sar_geo.formats.output.layer import (
     Layer,
+    Stream,
     distinct_names,
     noting_satellites,
     open_stream,
@@ -34,13 +39,20 @@ class _BusyError(OSError):
 def write_geopackage(
     path: Path, layers: Sequence[Layer], existing: Path, stale: Iterable[str]
 ) -> None:
-    """Write layers to `path`, starting from the content of `existing` if that is a GeoPackage."""
+    """Write layers to `path`, starting from the content of `existing` if that is a GeoPackage.
+
+    Every layer's first chunk is taken at once, for its columns. The rest are taken in order.
+    """
     try:
         if _is_sqlite(existing):
             _copy(existing, path)
             _remove_ours(path, [layer.name for layer in layers], stale, existing)
         satellites: set[str] = set()
-        styles = {layer.name: _write_layer(path, layer, satellites) for layer in layers}
+        opened = [(layer, noting_satellites(open_stream(layer), satellites)) for layer in layers]
+        columns = {layer.name: _create(path, layer, stream) for layer, stream in opened}
+        if can_pack():
+            fill(path, opened)
+        styles = {name: qml(name, names, satellites) for name, names in columns.items()}
         _store_styles(path, {name: style for name, style in styles.items() if style})
         if _is_sqlite(existing):
             _copy_back(path, existing)
@@ -96,9 +108,7 @@ def _remove_ours(path: Path, names: list[str], stale: Iterable[str], existing: P
                 continue
             index = "SELECT column_name FROM gpkg_geometry_columns WHERE table_name=?"
             for (column,) in db.execute(index, [name]).fetchall():
-                db.execute(
-                    'DROP TABLE IF EXISTS "{}"'.format(f"rtree_{name}_{column}".replace('"', '""'))
-                )
+                db.execute(f"DROP TABLE IF EXISTS {quoted(f'rtree_{name}_{column}')}")
             db.execute(f'DROP TABLE "{name}"')
             for registry in (
                 "extensions",
@@ -116,19 +126,13 @@ def _remove_ours(path: Path, names: list[str], stale: Iterable[str], existing: P
                 )
 
 
-def _write_layer(path: Path, layer: Layer, satellites: set[str]) -> str | None:
-    import pyogrio
-
-    # GDAL would build the spatial index with up to a tenth of the machine's memory. Past this
-    # much it goes on slowly, on disk. Points are the most numerous, and leave the most room.
-    memory = (750 if layer.shape == "Point" else 200) * 2**20
-    pyogrio.set_gdal_config_options({"OGR_GPKG_MAX_RAM_USAGE_RTREE": memory})
-    stream = noting_satellites(open_stream(layer), satellites)
+def _create(path: Path, layer: Layer, stream: Stream) -> list[str]:
+    """Have GDAL make a layer, with its rows only if we cannot load them. Return its columns."""
     names = distinct_names(stream.schema.names, "a GeoPackage")
     write_with_gdal(
         path,
         layer,
-        stream,
+        replace(stream, chunks=iter(())) if can_pack() else stream,
         names,
         driver="GPKG",
         # Version 1.4 makes the GDAL of QGIS 3.22 warn.
@@ -139,7 +143,7 @@ def _write_layer(path: Path, layer: Layer, satellites: set[str]) -> str | None:
             "DESCRIPTION": _MARK,
         },
     )
-    return qml(layer.name, names, satellites)
+    return names
 
 
 def _store_styles(path: Path, styles: dict[str, str]) -> None:

@@ -1,0 +1,67 @@
+"""Whole columns as text at once, for the formats that are text."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sar_geo.base.blocks import thread_count
+from sar_geo.formats.output.binary import merged, plain_parts
+from sar_geo.formats.output.layer import Stream
+
+_ROWS_AT_ONCE = 4_000
+
+
+def joined(*parts: pa.Array | str) -> pa.Array:
+    """Return each row's parts as one text, or null if any of them is."""
+    return pc.binary_join_element_wise(*parts, "")
+
+
+def numbers(values: pa.Array) -> pa.Array:
+    """Return the shortest text that reads back exactly. A float keeps its point."""
+    text = values.cast(pa.string())
+    if values.type != pa.float64():
+        return text
+    whole = pc.equal(pc.floor(values), values)
+    if not pc.any(whole).as_py():
+        return text
+    return pc.if_else(pc.match_substring_regex(text, r"^-?\d+$"), joined(text, ".0"), text)
+
+
+def escaped(text: pa.Array, special: str, escape: Callable[[str], str]) -> pa.Array:
+    """Return text, passing through `escape` the few values in which a pattern is found."""
+    odd = pc.match_substring_regex(text, special).fill_null(False).to_numpy(zero_copy_only=False)
+    done = pa.array(map(escape, text.filter(odd).to_pylist()), pa.string())
+    return merged(~odd, text.filter(~odd), done) if odd.any() else text
+
+
+def geometries(
+    shapes: np.ndarray, between: str, around: dict[int, tuple[str, str]], other: Callable[..., str]
+) -> pa.Array:
+    """Return plain shapes as `x,y` pairs, `around` by their type; and the rest by `other`."""
+    kind, plain, vertices, ends = plain_parts(shapes)
+    pairs = joined(numbers(pa.array(vertices[:, 0])), ",", numbers(pa.array(vertices[:, 1])))
+    paths = pc.binary_join(pa.ListArray.from_arrays(ends.astype(np.int32), pairs), between)
+    rest = pa.array(map(other, shapes[~plain]), pa.string())
+    return merged(plain, joined(around[kind][0], paths, around[kind][1]), rest)
+
+
+def rendered(
+    stream: Stream, render: Callable[[pa.Table, np.ndarray], pa.Array]
+) -> Iterator[pa.Buffer]:
+    """Yield the UTF-8 of the rows, in order. `render` gives each one's text, on threads."""
+
+    def as_bytes(table: pa.Table, shapes: np.ndarray) -> pa.Buffer:
+        rows = render(table, shapes)
+        whole = pc.binary_join(pa.ListArray.from_arrays([0, len(rows)], rows), "")
+        return whole[0].as_buffer()
+
+    running: list[Future[pa.Buffer]] = []
+    with ThreadPoolExecutor(thread_count()) as pool:
+        for batch in stream.batches(_ROWS_AT_ONCE):
+            running.append(pool.submit(as_bytes, *batch))
+            if len(running) > thread_count():
+                yield running.pop(0).result()
+        yield from (future.result() for future in running)
