@@ -12,8 +12,11 @@ from sar_geo.formats.output.layer import Layer, Stream, unused_name
 
 def write_with_gdal(
     path: Path, layer: Layer, stream: Stream, names: list[str], **options: object
-) -> None:
-    """Write one layer under the given column names. GDAL's failures are raised as OSError."""
+) -> int:
+    """Write one layer under the given column names, and return the number of its rows.
+
+    GDAL's failures are raised as OSError.
+    """
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
@@ -56,3 +59,4 @@ def write_with_gdal(
             raise OSError(reason) from None
     if failure is not None:
         raise failure
+    return rows

@@ -33,7 +33,7 @@ def write_shapefile(path: Path, layer: Layer) -> None:
     stream = noting_satellites(open_stream(layer), satellites)
     limits.enforce(len(stream.schema), 255, "columns in a Shapefile", _ELSEWHERE)
     names = distinct_names(stream.schema.names, "a Shapefile", 10)
-    write_with_gdal(
+    rows = write_with_gdal(
         path,
         layer,
         _with_widths(stream),
@@ -42,22 +42,23 @@ def write_shapefile(path: Path, layer: Layer) -> None:
         encoding="UTF-8",
         layer_options={"2GB_LIMIT": "YES"},
     )
-    _require_complete(path)
+    _require_complete(path, rows)
     if path.suffix != ".shp":
         path.with_suffix(".shp").rename(path)
     if style := qml(layer.name, names, satellites):
         path.with_suffix(".qml").write_text(style, encoding="utf-8")
 
 
-def _require_complete(path: Path) -> None:
-    """Hold each file to the size that its header states: GDAL does not notice a full disk."""
+def _require_complete(path: Path, rows: int) -> None:
+    """Hold each file to the size that its rows need: GDAL does not notice a full disk."""
     for suffix in (".shp", ".shx", ".dbf"):
         with path.with_suffix(suffix).open("rb") as file:
             header = file.read(32).ljust(32, b"\xff")
-            rows, header_bytes, row_bytes = struct.unpack_from("<IHH", header, 4)
+            header_bytes, row_bytes = struct.unpack_from("<HH", header, 8)
             (words,) = struct.unpack_from(">I", header, 24)
-            stated = header_bytes + rows * row_bytes if suffix == ".dbf" else 2 * words
-            if file.seek(0, os.SEEK_END) < stated:
+            # A table ends with one byte after its rows.
+            stated = header_bytes + rows * row_bytes + 1 if suffix == ".dbf" else 2 * words
+            if file.seek(0, os.SEEK_END) != stated:
                 raise OSError(f"its {suffix} file is incomplete; is the disk full?")
 
 
