@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from sar_geo.steps.layers import layer
     from sar_geo.steps.output import write
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Orbit",
     "SarGeoError",

@@ -2,15 +2,18 @@
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from typing import TypeVar
 
 import numpy as np
 
 from sar_geo.base.errors import SarGeoError, excerpt
 
 Array = np.ndarray
+_Future = TypeVar("_Future")
 BLOCK_ROWS = 65_536
 
 _thread = threading.local()
@@ -72,6 +75,22 @@ def in_blocks(
     starts = range(0, count, rows)
     list(map(store, starts) if threads == 1 else _pool(threads, os.getpid()).map(store, starts))
     return results
+
+
+def pieces(rows: Array, most: int) -> list[Array]:
+    """Return rows in runs of at most so many; one empty run if there are none."""
+    return np.split(rows, range(most, len(rows), most))
+
+
+def in_order(futures: Iterable[_Future], ahead: int) -> Iterator[_Future]:
+    """Yield futures in order, having drawn so many more, which thus run meanwhile."""
+    running: deque[_Future] = deque()
+    for future in futures:
+        running.append(future)
+        if len(running) > ahead:
+            yield running.popleft()
+    while running:
+        yield running.popleft()
 
 
 def product(left: Array, right: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from sar_geo.cli import console
+from sar_geo.cli import console, delivery
 from sar_geo.options.commands import AimOptions
 from sar_geo.options.shared import Destination, Exit
 
@@ -29,5 +29,5 @@ def aim(options: AimOptions, destination: Destination, ending: Exit) -> None:
     )
     job, statuses = AimJob(options), Counter[str]()
     with console.progress_bar("Aiming", output) as progress:
-        console.deliver_frames(counting(job.frames(progress), statuses), destination, progress)
+        delivery.deliver_frames(counting(job.frames(progress), statuses), destination, progress)
     console.conclude(statuses, ("frame",), output, ending.strict)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from sar_geo.cli import console
+from sar_geo.cli import console, delivery
 from sar_geo.options.commands import BudgetOptions, TableOutput
 from sar_geo.options.shared import Exit
 
@@ -20,7 +20,7 @@ def budget(options: BudgetOptions, destination: TableOutput, ending: Exit) -> No
 
     guard_output(destination.output)
     table = run_budget(options)
-    console.deliver(Layer("budget", None, [table]), destination.output)
+    delivery.deliver(Layer("budget", None, [table]), destination.output)
     if options.plot:
         console.say(f"plot written to {options.plot}")
     console.conclude(Counter(table["status"]), ("case",), destination.output, ending.strict)

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from sar_geo.cli import console
+from sar_geo.cli import console, delivery
 from sar_geo.options.commands import CheckDestination, CheckOptions
 
 
@@ -33,7 +33,7 @@ def check(options: CheckOptions, destination: CheckDestination) -> None:
             console.show_table(rows.drop(columns="subject") if products else rows, stream)
             print(file=stream)
     else:
-        console.emit(Layer("results", None, [report.results]))
+        delivery.emit(Layer("results", None, [report.results]))
     for route in report.routes.itertuples() if report.routes is not None else ():
         console.say(
             f"route {route.source} → {route.target}: {route.route}; "

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 
-from sar_geo.cli import console
+from sar_geo.cli import console, delivery
 from sar_geo.options.commands import ConvertOptions
 from sar_geo.options.shared import Exit, Output
 
@@ -22,7 +22,7 @@ def convert(options: ConvertOptions, destination: Output, ending: Exit) -> None:
     guard_output(output, options.points)
     job, statuses = ConvertJob(options), Counter[str]()
     with console.progress_bar("Converting", None) as progress:
-        console.deliver(Layer("points", "Point", counting(job.frames(progress), statuses)), output)
+        delivery.deliver(Layer("points", "Point", counting(job.frames(progress), statuses)), output)
     for route, accuracy in job.routes.items():
         console.say(
             f"route: {route}; accuracy {'unknown' if math.isnan(accuracy) else f'{accuracy:.3g} m'}"

@@ -4,7 +4,7 @@ from collections import Counter
 
 import typer
 
-from sar_geo.cli import console
+from sar_geo.cli import console, delivery
 from sar_geo.options.commands import CoverDestination, CoverOptions
 from sar_geo.options.shared import Exit
 
@@ -24,7 +24,7 @@ def cover(options: CoverOptions, destination: CoverDestination, ending: Exit) ->
     guard_output(destination.output, *inputs, sensor_files(options.sensor))
     with console.progress_bar("Covering", None) as progress:
         frames = CoverJob(options).run(progress)
-    console.deliver_result(frames, destination)
+    delivery.deliver_result(frames, destination)
     left = attached(frames, "remainder").groupby("reason")["share"].sum()
     for reason, share in left.items():
         console.say(f"warning: {100 * share:.3g} % is not covered: {reason}")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from sar_geo.cli import console
+from sar_geo.cli import console, delivery
 from sar_geo.options.commands import LocateOptions
 from sar_geo.options.shared import Exit, Output
 
@@ -20,5 +20,5 @@ def locate(options: LocateOptions, destination: Output, ending: Exit) -> None:
     guard_output(destination.output, options.products, options.points, options.terrain.dem)
     table = run_locate(options)
     name, shape = ("footprints", "MultiPolygon") if options.points is None else ("points", "Point")
-    console.deliver(Layer(name, shape, [table]), destination.output)
+    delivery.deliver(Layer(name, shape, [table]), destination.output)
     console.conclude(Counter(table["status"]), (name[:-1],), destination.output, ending.strict)

@@ -3,7 +3,7 @@
 import sys
 from typing import TYPE_CHECKING
 
-from sar_geo.cli import console
+from sar_geo.cli import console, delivery
 from sar_geo.options.commands import PlanOptions
 from sar_geo.options.shared import Exit
 
@@ -39,7 +39,7 @@ def plan(options: PlanOptions, ending: Exit) -> None:
     with open_plan(options) as job, console.progress_bar("Planning", output) as job.progress:
         if output is None:
             job.limit_rows(limits.ROWS_IN_A_FILE, "plan it in parts")
-            console.emit(chosen_layer(job.frames(), layer or "frames"))
+            delivery.emit(chosen_layer(job.frames(), layer or "frames"))
         else:
             job.write(options.destination)
     _report(job, job.summarise())

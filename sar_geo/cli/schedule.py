@@ -3,7 +3,7 @@
 import sys
 from collections import Counter
 
-from sar_geo.cli import console
+from sar_geo.cli import console, delivery
 from sar_geo.options.commands import ScheduleDestination, ScheduleOptions
 
 
@@ -20,7 +20,7 @@ def schedule(options: ScheduleOptions, destination: ScheduleDestination) -> None
     guard_output(destination.output, options.plan, options.targets)
     with console.progress_bar("Scheduling", None) as progress:
         frames = run_schedule(options, progress)
-    console.deliver_result(frames, destination)
+    delivery.deliver_result(frames, destination)
     if len(left_out := attached(frames, "left_out")):
         shown = left_out[["id", "count", "reason", "blocked_by"]].head(console.MOST_ROWS)
         titles = {"id": "left out", "count": "opportunities", "blocked_by": "by"}

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from sar_geo.cli import console
+from sar_geo.cli import console, delivery
 from sar_geo.options.commands import SensorsOptions, SensorsOutput
 
 
@@ -22,6 +22,6 @@ def sensors(options: SensorsOptions, destination: SensorsOutput) -> None:
     elif options.name and not output:
         sys.stdout.buffer.write(job.sensors(options.name).encode())
     else:
-        console.deliver(Layer("sensors", None, [job.preset_table(options)]), output)
+        delivery.deliver(Layer("sensors", None, [job.preset_table(options)]), output)
     if output:
         console.say(f"written to {output}")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from sar_geo.cli import console
+from sar_geo.cli import console, delivery
 from sar_geo.options.commands import SwathOptions
 from sar_geo.options.shared import Destination, Exit
 
@@ -16,5 +16,5 @@ def swath(options: SwathOptions, destination: Destination, ending: Exit) -> None
     from sar_geo.jobs.swath import run_swath
 
     frames = run_swath(options, destination.output)
-    console.deliver_frames([frames], destination)
+    delivery.deliver_frames([frames], destination)
     console.conclude(Counter(frames["status"]), ("strip",), destination.output, ending.strict)

@@ -31,7 +31,8 @@ from sar_geo.steps.output import Progress
 from sar_geo.steps.settings import read_map_crs
 from sar_geo.steps.shapes import in_crs
 from sar_geo.steps.targets.heights import column_unit_m, z_unit_m
-from sar_geo.steps.targets.reading import CONVERTED_COLUMNS, is_converted, stated_datum
+from sar_geo.steps.targets.reading import stated_datum
+from sar_geo.steps.targets.results import CONVERTED_COLUMNS, is_converted
 
 # Points this far outside a projection's area of use suggest a wrong zone or swapped axes.
 _ZONE_MARGIN_DEG = 6.0

@@ -37,9 +37,9 @@ from sar_geo.radar.modes import ENVELOPE
 from sar_geo.radar.strips import Strips
 from sar_geo.steps.columns import ids, joined, merge, unique_keys
 from sar_geo.steps.frames.planned import added_columns, planned_frames
-from sar_geo.steps.orbits import advise_over, is_live, window
+from sar_geo.steps.orbits import advise_over, is_live
 from sar_geo.steps.output import guard_output
-from sar_geo.steps.search import ACCEPTED, Passes, Search
+from sar_geo.steps.search import Passes, Search
 from sar_geo.steps.sensors import (
     Overrides,
     Radar,
@@ -54,6 +54,7 @@ from sar_geo.steps.strips.drawing import strip_shapes
 from sar_geo.steps.strips.rows import Placed, measure, strip_frames
 from sar_geo.steps.takes import Slots, Takes
 from sar_geo.steps.targets.reading import Targets
+from sar_geo.steps.window import window
 
 _SHORTEST_REVOLUTION = 5_000 * SECOND
 
@@ -258,10 +259,7 @@ def _draw(search: Search, index: int, flight: Flight, slots: Slots, takes: Takes
     aim = fan.ground(
         fan.sphere.look_for_offset((fan.sphere.offset_m(near) + fan.sphere.offset_m(far)) / 2)
     )
-    same = np.ones(len(tai), np.int64)
-    passes = Passes(
-        slots.row[kept], same * index, tai, *search.state(index, flight, tai), same * ACCEPTED
-    )
+    passes = search.accepted(index, flight, slots.row[kept], tai)
     return measure(search, flight, passes, strips, shapes[kept], aim)
 
 

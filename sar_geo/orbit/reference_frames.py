@@ -13,6 +13,7 @@ from sar_geo.base.vectors import Floats, Integers, Vectors, join, split, vectors
 from sar_geo.orbit.timescales import (
     DAY,
     MJD_OF_1970,
+    NO_TIME,
     SECOND,
     TAI_MINUS,
     UtcTimes,
@@ -42,8 +43,7 @@ def to_earth_fixed(
     """
     tai = instants(time)
     position, velocity = vectors(position, "position"), vectors(velocity, "velocity")
-    for caution in orientation_cautions(int(tai.min()), int(tai.max())):
-        warn(caution)
+    advise_on_orientation(tai)
     return rotate_to_earth(tai, position, velocity, frame.upper())
 
 
@@ -77,6 +77,13 @@ def rotate_to_earth(
     position = spin(position)
     carried = join(-rate * position[..., 1], rate * position[..., 0], 0.0)
     return tilt(position), tilt(spin(velocity) - carried)
+
+
+def advise_on_orientation(tai: Integers) -> None:
+    """Warn if the Earth's orientation is not known at some of these instants."""
+    if len(known := tai[tai != NO_TIME]):
+        for caution in orientation_cautions(int(known.min()), int(known.max())):
+            warn(caution)
 
 
 def orientation_cautions(start: int, end: int) -> list[str]:

@@ -14,9 +14,10 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from . import engine, results
-from . import parameters as options
+from .arguments import arguments, values
 from .inputs import Features
 from .outputs import Output, now
+from .parameters import make
 from .specs import Description, commands
 from .words import icon, in_dialog_terms, label, tr
 
@@ -100,7 +101,7 @@ class Command(Algorithm):
 
     def initAlgorithm(self, config: object = None) -> None:
         for spec in self.specs:
-            self.addParameter(options.make(spec, self.description))
+            self.addParameter(make(spec, self.description))
 
     def prepareAlgorithm(
         self,
@@ -115,7 +116,7 @@ class Command(Algorithm):
                 if spec["required"] or str(parameters.get(spec["name"]) or "NULL") != "NULL":
                     self.features[spec["name"]] = Features(self, parameters, spec["name"], context)
             elif "output" not in spec["kind"]:
-                self.chosen[spec["name"]] = options.values(self, spec, parameters, context)
+                self.chosen[spec["name"]] = values(self, spec, parameters, context)
         return True
 
     def processAlgorithm(
@@ -128,7 +129,7 @@ class Command(Algorithm):
         self.outputs: dict[str, Output] = {}
         written = {}
         for spec in (spec for spec in self.specs if "output" in spec["kind"]):
-            self.chosen[spec["name"]] = options.values(self, spec, parameters, context)
+            self.chosen[spec["name"]] = values(self, spec, parameters, context)
             if self.chosen[spec["name"]]:
                 written[spec["name"]] = self.chosen[spec["name"]][0]
         paths, began = list(written.values()), now()
@@ -142,10 +143,10 @@ class Command(Algorithm):
             and paths[0].lower().endswith(_WITH_ANY_CRS)
         ):
             self.chosen["CRS"] = ["target"]
-        arguments = [self.key, *options.arguments(self.specs, self.chosen)]
+        command = [self.key, *arguments(self.specs, self.chosen)]
         if context.logLevel() == QgsProcessingContext.LogLevel.Verbose:
-            feedback.pushCommandInfo(" ".join(["sar-geo", *arguments]))
-        if not engine.run(self.start, arguments, feedback, paths):
+            feedback.pushCommandInfo(" ".join(["sar-geo", *command]))
+        if not engine.run(self.start, command, feedback, paths):
             context.setLayersToLoadOnCompletion({})
             engine.log_cancelled(feedback)
             return {}

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsProcessingUtils, QgsTask
 from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt
 
-from . import engine, parameters
+from . import engine
+from .arguments import arguments
 from .outputs import Output, connect
 from .specs import commands
 from .words import tr
@@ -51,11 +52,9 @@ class Search(QgsTask):
 
     def run(self) -> bool:
         for window in [{}] if self.chosen.get("START") else [{"START": ["now"]}, {}]:
-            arguments = parameters.arguments(
-                commands()["plan"]["parameters"], {**self.chosen, **window}
-            )
+            given = arguments(commands()["plan"]["parameters"], {**self.chosen, **window})
             try:
-                if engine.run(self.start, ["plan", *arguments], self.notes, self.chosen["OUTPUT"]):
+                if engine.run(self.start, ["plan", *given], self.notes, self.chosen["OUTPUT"]):
                     self._read(self.chosen["OUTPUT"][0])
                 break
             except QgsProcessingException as error:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sar_geo.base.blocks import pieces
 from sar_geo.base.spans import ranges
 from sar_geo.base.vectors import Floats, Integers, floats
 
@@ -69,7 +70,7 @@ def best_middle(shapes: Segments, size: Floats) -> Floats:
     low, high = shapes.bounds()
     middle, extent = (low + high) / 2, np.maximum(high - low, 1e-6)
     larger = np.flatnonzero((extent > size).any(axis=1))
-    for rows in np.split(larger, range(_SHAPES_AT_ONCE, len(larger), _SHAPES_AT_ONCE)):
+    for rows in pieces(larger, _SHAPES_AT_ONCE):
         if not len(rows):
             break
         window = np.minimum(size[rows] / extent[rows], 1) * _CELLS

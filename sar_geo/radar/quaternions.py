@@ -3,10 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sar_geo.base.errors import SarGeoError, require_choice, warn
+from sar_geo.base.errors import SarGeoError, require_choice
 from sar_geo.base.vectors import Floats, Integers, quiet, vectors
 from sar_geo.geometry.synthesis import quaternion_axes
-from sar_geo.orbit.reference_frames import INERTIAL_FRAMES, orientation_cautions, rotate_to_earth
+from sar_geo.orbit.reference_frames import (
+    INERTIAL_FRAMES,
+    advise_on_orientation,
+    rotate_to_earth,
+)
 from sar_geo.orbit.timescales import NO_TIME, UtcTimes, instants
 from sar_geo.radar.attitude import Axes, each_axis
 
@@ -36,13 +40,6 @@ def quaternion_frame(
     if frame.lower() != "ecef":
         advise_on_orientation(tai)
     return turned_axes(parts, tai, frame.lower(), sense)
-
-
-def advise_on_orientation(tai: Integers) -> None:
-    """Warn if the Earth's orientation is not known at some of these instants."""
-    if len(known := tai[tai != NO_TIME]):
-        for caution in orientation_cautions(int(known.min()), int(known.max())):
-            warn(caution)
 
 
 @quiet

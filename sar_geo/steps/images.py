@@ -3,6 +3,7 @@
 import numpy as np
 
 from sar_geo.base import units
+from sar_geo.base.blocks import pieces
 from sar_geo.base.errors import SarGeoError, note, warn
 from sar_geo.base.status import Codes, Status
 from sar_geo.base.vectors import Flags, Floats, Vectors, quiet, scale
@@ -13,9 +14,10 @@ from sar_geo.terrain.dem import Dem
 from sar_geo.terrain.shadow import in_shadow
 from sar_geo.terrain.slopes import in_layover
 
+ANY_GROUND_M = (-500.0, 9_000.0)
 # The heights at which a sample's circle is compared with the ground. As many again are then
 # spread over the part of it that comes near the ground, so as to find thin folds.
-_LEVELS_M, _NEAR_M = np.arange(-600.0, 9_001, 100), 400.0
+_LEVELS_M, _NEAR_M = np.arange(ANY_GROUND_M[0] - 100, ANY_GROUND_M[1] + 1, 100), 400.0
 _HALVINGS, _SAMPLES_AT_ONCE = 20, 4_096
 
 
@@ -60,9 +62,7 @@ def on_terrain(geometry: Geometry, line: Floats, pixel: Floats, dem: Dem) -> tup
         ground, why = dem.heights_and_status(lat, lon, WGS84)
         return ground - h, why
 
-    for rows in np.split(
-        np.arange(len(line)), range(_SAMPLES_AT_ONCE, len(line), _SAMPLES_AT_ONCE)
-    ):
+    for rows in pieces(np.arange(len(line)), _SAMPLES_AT_ONCE):
         levels, count = np.tile(_LEVELS_M, (len(rows), 1)), len(_LEVELS_M)
         near = np.abs(rise_m(rows.repeat(count), levels.ravel())[0].reshape(-1, count)) < _NEAR_M
         first, last = near.argmax(axis=1), count - 1 - near[:, ::-1].argmax(axis=1)

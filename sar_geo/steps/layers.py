@@ -24,7 +24,7 @@ from sar_geo.steps import shapes
 from sar_geo.steps.attached import ATTACHED, attached
 from sar_geo.steps.columns import geo_frame, named, stack, words, xyz
 from sar_geo.steps.frames.footprints import Frames
-from sar_geo.steps.targets.reading import STRIP_COLUMNS, has_strips
+from sar_geo.steps.targets.results import STRIP_COLUMNS, has_strips
 
 SHAPES = {
     "frames": "MultiPolygon",

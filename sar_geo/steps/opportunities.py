@@ -21,7 +21,7 @@ from sar_geo.orbit.trajectory import Trajectory
 from sar_geo.radar.flight import Flight
 from sar_geo.steps.columns import joined, merge
 from sar_geo.steps.frames.planned import added_columns, planned_frames
-from sar_geo.steps.orbits import advise_over, is_live, window
+from sar_geo.steps.orbits import advise_over, is_live
 from sar_geo.steps.search import ACCEPTED, IN_SWATH, IN_VIEW, Passes, Search
 from sar_geo.steps.sensors import Overrides, read_fleet, read_radar, read_sensors
 from sar_geo.steps.settings import filled
@@ -32,6 +32,7 @@ from sar_geo.steps.strips.rows import Placed, strip_frames, warn_if_narrowed
 from sar_geo.steps.takes import Slots, Takes
 from sar_geo.steps.targets.gathering import Gathered
 from sar_geo.steps.targets.reading import Targets
+from sar_geo.steps.window import window
 
 
 @dataclass(frozen=True)

@@ -118,6 +118,11 @@ class Search:
         reached = self._test(usable[rows], take(points, rows), *state)
         return Passes(usable[rows], np.full(len(rows), index), tai, *state, reached)
 
+    def accepted(self, index: int, flight: Flight, target: Integers, tai: Integers) -> Passes:
+        """Return passes of one orbit whose times have been chosen."""
+        same = np.ones(len(tai), np.int64)
+        return Passes(target, same * index, tai, *self.state(index, flight, tai), same * ACCEPTED)
+
     def state(self, index: int, flight: Flight, tai: Integers) -> tuple[Vectors, Vectors]:
         """Return position and velocity in the datum of the results."""
         return in_datum(self.orbits[index], *flight.arc.state(tai), self.targets.datum)

@@ -13,14 +13,9 @@ from sar_geo.options.shared import Agility, Design, Instrument, Limits, Orbits
 from sar_geo.options.types import Sensors
 from sar_geo.orbit.trajectory import Trajectory
 from sar_geo.radar.modes import StripMode
+from sar_geo.steps.agility import read_agility
 from sar_geo.steps.orbits import choose_orbits
-from sar_geo.steps.settings import (
-    DEFAULT_FRAME_M,
-    Imaging,
-    Viewing,
-    read_agility,
-    read_viewing,
-)
+from sar_geo.steps.settings import DEFAULT_FRAME_M, Imaging, Viewing, read_viewing
 
 SIDES = {"right": (1,), "left": (-1,), "both": (1, -1)}
 _OPEN = (0.0, 90.0)

@@ -6,13 +6,13 @@ import numpy as np
 from pyproj import CRS
 
 from sar_geo.base import limits, units
-from sar_geo.base.errors import SarGeoError, excerpt, listing, note, warn
+from sar_geo.base.errors import SarGeoError, excerpt, listing, warn
 from sar_geo.formats.documents import number
 from sar_geo.formats.tables.reader import Columns
 from sar_geo.geodesy.crs import get_crs, horizontal
 from sar_geo.geodesy.datums import Datum, get_datum
 from sar_geo.geodesy.geoid import Geoid, get_geoid
-from sar_geo.options.shared import Agility, Coordinates, Ground, Instrument, Limits, Motion, Terrain
+from sar_geo.options.shared import Coordinates, Ground, Instrument, Limits, Motion, Terrain
 from sar_geo.options.types import CrsName
 from sar_geo.orbit.passes import Reach
 from sar_geo.terrain.dem import Dem
@@ -22,8 +22,6 @@ DEFAULT_FRAME_M = 10_000.0
 _DEFAULT_LIMITS = Limits(side="both", incidence=(15, 60), off_nadir=(0, 90), orbit_dir="both")
 ERROR_COLUMNS = ("sd_beta", "sd_gamma", "corr", "sd_pos_m", "sd_h_m")
 ATTITUDE_ERRORS = ("sd_roll", "sd_pitch", "sd_yaw")
-AGILITY_COLUMNS = ("dwell_s", "slew_rate", "settle_s", "duty_s")
-DEFAULT_AGILITY = dict(zip(AGILITY_COLUMNS, (10.0, 1.0, 5.0, np.inf), strict=True))
 LEVER_COLUMNS = ("lever_x", "lever_y", "lever_z")
 
 
@@ -174,49 +172,6 @@ def read_viewing(given: Limits, imaging: Imaging, drop_hidden: bool) -> Viewing:
         squint,
         bool(drop_hidden),
     )
-
-
-def read_agility(given: Agility) -> dict[str, float]:
-    """Return those of `AGILITY_COLUMNS` that are given."""
-    found = {}
-    for column, name, value, read in (
-        ("dwell_s", "dwell", given.dwell, units.duration_s),
-        ("slew_rate", "slew rate", given.slew_rate, units.turn_rate_deg_s),
-        ("settle_s", "settle", given.settle, units.duration_s),
-        ("duty_s", "duty", given.duty, units.duration_s),
-    ):
-        if value is not None:
-            found[column] = read(value, name)
-            may_be_zero = name in ("dwell", "settle")
-            if not (0 if may_be_zero else 1e-6) <= found[column] <= 1e6:
-                least = "zero or more" if may_be_zero else "above zero"
-                raise SarGeoError(f"{name} is {excerpt(value)}; it must be {least}, and under 1e6")
-    return found
-
-
-def read_time_limit(given: object) -> float:
-    """Return the seconds that a search may take."""
-    if (seconds := units.duration_s(given, "time limit")) < 0:
-        raise SarGeoError(f"time limit is {excerpt(given)}; it must be zero or more")
-    return seconds
-
-
-def state_agility(used: dict[str, np.ndarray], source: dict[str, str]) -> None:
-    """Say which figures a run has used, and where each is from."""
-    words = []
-    for name, title, unit in zip(
-        AGILITY_COLUMNS,
-        ("dwell", "slew rate", "settling", "duty"),
-        (" s", "°/s", " s", " s a revolution"),
-        strict=True,
-    ):
-        if len(values := np.unique(used[name])):
-            figure = " to ".join(dict.fromkeys(f"{value:g}" for value in values[[0, -1]])) + unit
-            words.append(
-                f"{title} {'unlimited' if np.isinf(values[0]) else figure} ({source[name]})"
-            )
-    if words:
-        note(", ".join(words))
 
 
 def filled(known: Columns, count: int, imaging: Imaging) -> Columns:

@@ -20,7 +20,7 @@ from sar_geo.orbit.timescales import DAY, NO_TIME
 from sar_geo.orbit.trajectory import Trajectory
 from sar_geo.radar.modes import ENVELOPE
 from sar_geo.steps.sensors import Radar
-from sar_geo.steps.targets.reading import RESULT_COLUMNS, STRIP_COLUMNS, is_result
+from sar_geo.steps.targets.results import RESULT_COLUMNS, STRIP_COLUMNS, is_result
 
 _SIDES = {"": 0, "both": 0, "right": 1, "r": 1, "left": -1, "l": -1}
 

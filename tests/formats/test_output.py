@@ -14,6 +14,8 @@ from support import DATA, FORMATS, aim, plan, save, shots_at
 
 import sar_geo
 from sar_geo import SarGeoError, SarGeoWarning
+from sar_geo.formats.tables.results import read_result
+from sar_geo.options.shared import Reading
 
 LAYERS = ["frames", "corners", "aim_points", "ellipses", "tracks"]
 NAMES = ["=1+1", "<b>x</b>", 'Ржев, "старый"', "'-a", "@x"]
@@ -74,8 +76,7 @@ def test_no_rows_is_a_valid_empty_layer(tmp_path, planned, suffix):
     if suffix in ("gpkg", "shp", "parquet", "csv"):
         back = read_back(path, **({"layer": "frames"} if suffix == "gpkg" else {}))
         assert list(back.columns) == list(planned.columns)
-    if suffix != "html":  # An empty page is tested in a browser.
-        assert sar_geo.aim(path).empty
+    assert sar_geo.aim(path).empty
 
 
 def test_a_geopackage_holds_every_layer_joined_by_frame_id(tmp_path, planned):
@@ -246,3 +247,20 @@ def test_streamed_chunks_make_the_same_geopackage(tmp_path, planned, monkeypatch
         )
         pd.testing.assert_frame_equal(parts, whole)
         assert np.all(parts.geometry == whole.geometry)
+
+
+def test_a_web_map_reads_back_with_every_digit(tmp_path, frames):
+    own = frames.assign(big=2**60 + 1, flag=pd.array([True, None] * 2 + [False]), third=1 / 3)
+    own.loc[3, "geometry"] = shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 2, 2)
+    sar_geo.write(own, tmp_path / "a.html")
+    back = read_result(tmp_path / "a.html", Reading()).frames
+    pd.testing.assert_frame_equal(
+        *(pd.DataFrame(t.drop(columns="geometry")) for t in (back, own)),
+        check_dtype=False,
+        check_exact=True,
+    )
+    assert back.geometry[:4].geom_equals_exact(own.geometry[:4], 1e-9).all()
+    assert back.geometry[4] is None
+    page = (tmp_path / "a.html").read_text()
+    with pytest.raises(SarGeoError, match="truncated or damaged"):
+        sar_geo.aim(save(tmp_path, "cut.html", page[: page.index('id="results">') + 2013]))

@@ -10,8 +10,10 @@ import pytest
 from distributed import Client, LocalCluster
 from support import DATA, plan, run, save, tle
 
+from sar_geo import SarGeoError
 from sar_geo.jobs.plan.cluster import ClusterJob
 from sar_geo.options.commands import PlanOptions
+from sar_geo.options.shared import Destination
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +83,7 @@ def test_a_worker_killed_midway_loses_and_doubles_nothing(client, job, tmp_path)
         PlanOptions.parsed({"targets": job[0], "orbit": job[1], "datum": "WGS84"}), client
     )
     spread.progress = kill_one
-    spread.write(tmp_path / "plan.parquet")
+    spread.write(Destination(output=tmp_path / "plan.parquet"))
     parts = dask_geopandas.read_parquet(tmp_path / "plan.parquet")
     assert not victims
     assert parts.npartitions > 12
@@ -107,6 +109,13 @@ def test_the_command_line(client, tmp_path, local):
     )
     assert result.returncode == 0, result.stderr
     assert_same(gpd.read_parquet(output), plan(DATA / "targets.csv", DATA / "orbit.toml"))
+
+
+def test_only_is_refused_as_it_is_without_a_cluster(client, tmp_path):
+    with pytest.raises(SarGeoError, match="--only picks the layers"):
+        output = tmp_path / "a.parquet"
+        plan(DATA / "targets.csv", DATA / "orbit.toml", client=client, output=output, only="frames")
+    assert not os.listdir(tmp_path)
 
 
 def test_an_unreachable_scheduler(tmp_path):

@@ -102,7 +102,7 @@ def test_an_end_counts_from_the_start():
 def test_now_and_what_is_said_of_old_elements(tmp_path, monkeypatch, caplog):
     orbit = save(tmp_path, "o.tle", tle())
     monkeypatch.setattr(
-        "sar_geo.steps.orbits._now", lambda: int(after(30 * 86_400 + 37).astype(np.int64))
+        "sar_geo.steps.window._now", lambda: int(after(30 * 86_400 + 37).astype(np.int64))
     )
     with caplog.at_level(logging.INFO, "sar_geo"):
         with pytest.warns(SarGeoWarning, match="age of 37 days"):

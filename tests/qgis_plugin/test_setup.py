@@ -52,7 +52,7 @@ def test_the_zip_alone_is_enough(tmp_path):
     assert seen["plan"] == sorted(pd.read_csv(DATA / "targets.csv").id)
     assert "frames · Example" in seen["example"][0]["Example"]
     assert seen["legend"] == ["ascending", "descending"]
-    where = [seen["setup"]["ENGINE"], "-P", "-c", "import sar_geo; print(sar_geo.__file__)"]
+    where = [seen["setup"]["ENGINE"], "-I", "-c", "import sar_geo; print(sar_geo.__file__)"]
     assert subprocess.check_output(where, text=True).startswith(str(tmp_path))
     assert subprocess.run(
         [QGIS_PYTHON, "-Ic", "import sar_geo"], capture_output=True, check=False

@@ -9,7 +9,6 @@ import dataclasses
 import importlib
 import inspect
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -160,12 +159,10 @@ def record(folder):
 
 def record_model(folder):
     with tempfile.TemporaryDirectory() as home:
-        install = ["qgis", "install", "--profile-dir", f"{home}/profiles/default"]
-        subprocess.run([sys.executable, "-m", "sar_geo", *install], check=True)
-        script = Path(__file__).parents[1] / "qgis_plugin" / "inside_qgis.py"
-        settings = {"QT_QPA_PLATFORM": "offscreen", "QGIS_CUSTOM_CONFIG_PATH": home}
-        python = os.environ.get("SAR_GEO_QGIS_PYTHON", "/usr/bin/python3")
-        subprocess.run([python, script, "save_model", home], env=settings, check=True)
+        sys.path.append(str(Path(__file__).parents[1]))
+        from real_qgis import play, with_the_plugin
+
+        play(with_the_plugin(Path(home)), Path(home), "runs.save_model")
         shutil.copy(Path(home, "chain.model3"), folder)
 
 

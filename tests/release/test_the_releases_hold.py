@@ -147,6 +147,15 @@ def test_its_plan_opens_whole(release, suffix, tmp_path):
     assert_same_rows(again, then)
 
 
+def test_a_web_map_of_the_first_release_opens_whole(tmp_path):
+    """Its page is too large to keep. This is the element that holds its results."""
+    features = json.loads((RELEASES[0] / "geojson/plan.geojson").read_text("utf-8"))["features"]
+    results = json.dumps({"layers": [{"name": "frames", "features": features}]})
+    page = f'<!DOCTYPE html><script type="application/json" id="results">{results}</script>'
+    again = sar_geo.aim(save(tmp_path, "plan.html", page))
+    assert_same_rows(record.plain(again), stored(RELEASES[0], "frames"))
+
+
 def test_its_geopackage_is_written_into_again(release, tmp_path):
     path = Path(shutil.copy(release / "gpkg/plan.gpkg", tmp_path))
     mine = gpd.GeoDataFrame({"n": [1]}, geometry=[shapely.Point(1, 2)], crs=4326)

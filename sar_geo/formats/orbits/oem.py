@@ -6,12 +6,15 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from sar_geo.base.errors import SarGeoError, excerpt, warn
+from sar_geo.base.errors import SarGeoError, excerpt
 from sar_geo.formats.documents import blaming, child_numbers, child_text, line_of, number
 from sar_geo.formats.orbits.ccsds import Fields, kvn_lines, leaves, require_earth, required
 from sar_geo.geodesy.datums import WGS84, find_datum
 from sar_geo.orbit.ephemeris import Ephemeris, Segment
-from sar_geo.orbit.reference_frames import orientation_cautions, rotate_to_earth
+from sar_geo.orbit.reference_frames import (
+    advise_on_orientation,
+    rotate_to_earth,
+)
 from sar_geo.orbit.timescales import SECOND, parse_instant, show
 
 
@@ -105,7 +108,5 @@ def _orbits(blocks: list[_Block], label: str) -> list[Ephemeris]:
         orbit = Ephemeris(block.meta.get("OBJECT_NAME") or "unnamed", [segment], datum or WGS84)
         orbit.aliases = (block.meta.get("OBJECT_ID") or orbit.name,)
         orbits.append(orbit)
-    if inertial_times:
-        for caution in orientation_cautions(min(inertial_times), max(inertial_times)):
-            warn(caution)
+    advise_on_orientation(np.array(inertial_times, np.int64))
     return orbits

@@ -35,17 +35,14 @@ class _NoOrbitError(SarGeoError):
 
 def read_records(path: Path) -> Records:
     """Return the records of a file, or of every orbit file in a zip."""
-    if path.is_dir() or _is_zip(path) or _is_binary_product(path):
+    head = b""
+    if path.is_file():
+        with open_input(path, 8 * limits.TABLE_BYTES) as file:
+            head = file.read(4)
+    if path.is_dir() or head in (ZIP, images.HDF5, images.NITF, *images.TIFF):
         with suppress(images.NoProductError):
             return _of_products(path)
-    return _read_zip(path) if _is_zip(path) else _read(path, str(path))
-
-
-def _is_binary_product(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with open_input(path, 8 * limits.TABLE_BYTES) as file:
-        return file.read(4) in (images.HDF5, images.NITF, *images.TIFF)
+    return _read_zip(path) if head == ZIP else _read(path, str(path))
 
 
 def _of_products(path: Path) -> Records:
@@ -62,13 +59,6 @@ def _of_products(path: Path) -> Records:
         except UnmodelledError as error:
             orbits.append(error.orbit)
     return orbits
-
-
-def _is_zip(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with open_input(path, 8 * limits.TABLE_BYTES) as file:
-        return file.read(4) == ZIP
 
 
 def _read_zip(path: Path) -> Records:

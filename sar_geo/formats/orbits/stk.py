@@ -7,14 +7,17 @@ from pathlib import PurePath
 
 import numpy as np
 
-from sar_geo.base.errors import SarGeoError, excerpt, listing, warn
+from sar_geo.base.errors import SarGeoError, excerpt, listing
 from sar_geo.base.units import LENGTH
 from sar_geo.formats.documents import blaming, number
 from sar_geo.formats.orbits.ccsds import require_earth
 from sar_geo.formats.tables.times import parse_time
 from sar_geo.geodesy.datums import WGS84
 from sar_geo.orbit.ephemeris import Ephemeris, Segment
-from sar_geo.orbit.reference_frames import orientation_cautions, rotate_to_earth
+from sar_geo.orbit.reference_frames import (
+    advise_on_orientation,
+    rotate_to_earth,
+)
 from sar_geo.orbit.timescales import NO_TIME, SECOND
 
 _FRAMES = {
@@ -79,8 +82,7 @@ def read_stk(text: str, label: str) -> Ephemeris:
     position, velocity = states[:, :3], states[:, 3:6] if moving else 0 * states
     if frame != "ITRF":
         position, velocity = rotate_to_earth(tai, position, velocity, frame)
-        for caution in orientation_cautions(int(tai.min()), int(tai.max())):
-            warn(caution)
+        advise_on_orientation(tai)
     # A boundary's vector is written twice: as the end of one segment and the start of the next.
     repeated = np.append(False, np.diff(tai) == 0)
     bounds = np.isin(tai, content.boundaries) & ~np.append(repeated[1:], False)

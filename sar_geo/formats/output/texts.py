@@ -1,13 +1,13 @@
 """Whole columns as text at once, for the formats that are text."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sar_geo.base.blocks import thread_count
+from sar_geo.base.blocks import in_order, thread_count
 from sar_geo.formats.output.binary import merged, plain_parts
 from sar_geo.formats.output.layer import Stream
 
@@ -58,10 +58,6 @@ def rendered(
         whole = pc.binary_join(pa.ListArray.from_arrays([0, len(rows)], rows), "")
         return whole[0].as_buffer()
 
-    running: list[Future[pa.Buffer]] = []
     with ThreadPoolExecutor(thread_count()) as pool:
-        for batch in stream.batches(_ROWS_AT_ONCE):
-            running.append(pool.submit(as_bytes, *batch))
-            if len(running) > thread_count():
-                yield running.pop(0).result()
-        yield from (future.result() for future in running)
+        started = (pool.submit(as_bytes, *batch) for batch in stream.batches(_ROWS_AT_ONCE))
+        yield from (future.result() for future in in_order(started, thread_count()))

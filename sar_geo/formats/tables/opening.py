@@ -16,6 +16,7 @@ from sar_geo.formats.tables.delimited import read_delimited
 from sar_geo.formats.tables.excel import read_workbook
 from sar_geo.formats.tables.headers import Schema
 from sar_geo.formats.tables.kml import read_kml
+from sar_geo.formats.tables.webmap import read_web_map
 from sar_geo.formats.text import decode, open_input, read_bytes
 
 _GDAL_SUFFIXES = (".shp", ".gpkg", ".fgb", ".tab", ".mif", ".sqlite", ".dbf", ".dxf")
@@ -62,7 +63,7 @@ class Opening:
         streamed = suffix in _SEQUENCES and path.stat().st_size > limits.DOCUMENT_BYTES
         is_binary = path.is_dir() or head.startswith(b"SQLite") or suffix in _GDAL_SUFFIXES
         if opening[:15].lower() == b"<!doctype html>":
-            return vector.read_web_map(self._text(path), label)
+            return read_web_map(self._text(path), label)
         if opening[:1] == b"<":
             root = parse_xml(self._text(path), label)
             if root.tag == "OGRVRTDataSource":

@@ -129,17 +129,6 @@ def read_geojson(text: str, label: str) -> raw.Raw:
     return replace(source, chunks=chunks, key="id")
 
 
-def read_web_map(text: str, label: str) -> raw.Raw:
-    """Read the main layer of one of our own web maps."""
-    payload = text.partition('<script type="application/json" id="results">')[2]
-    document = parse_json(payload.partition("</script>")[0] or "{}", label)
-    layers = document.get("layers") if isinstance(document, dict) else None
-    if not (isinstance(layers, list) and layers and isinstance(layers[0], dict)):
-        raise SarGeoError(f"{label}: is a web page, and not one of our maps")
-    features = layers[0].get("features")
-    return read_geojson(json.dumps({"type": "FeatureCollection", "features": features}), label)
-
-
 def _open(source: str | bytes, label: str, layer: str | None, options: dict[str, str]) -> raw.Raw:
     import pyogrio
 

@@ -28,7 +28,8 @@ from sar_geo.steps.frames.motion import attitude_of, state_of
 from sar_geo.steps.orbits import advise, gather_orbits, in_datum
 from sar_geo.steps.output import Progress
 from sar_geo.steps.settings import ATTITUDE_ERRORS, LEVER_COLUMNS, Imaging, filled, read_imaging
-from sar_geo.steps.targets.reading import Targets, is_result, open_targets, read_targets
+from sar_geo.steps.targets.reading import Targets, open_targets, read_targets
+from sar_geo.steps.targets.results import is_result
 
 
 class AimJob:

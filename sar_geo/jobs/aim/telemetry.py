@@ -13,13 +13,14 @@ from sar_geo.formats.tables.reader import Chunk, Columns, Table
 from sar_geo.geodesy.datums import WGS84
 from sar_geo.geometry.synthesis import beam_from_angles
 from sar_geo.jobs.aim.conventions import Convention, Rival, Sights, other_conventions
+from sar_geo.orbit.reference_frames import advise_on_orientation
 from sar_geo.orbit.timescales import NO_TIME
 from sar_geo.radar.attitude import attitude_angles, each_axis, orbital_frame
-from sar_geo.radar.quaternions import advise_on_orientation
 from sar_geo.steps.columns import named, xyz
 from sar_geo.steps.frames.motion import flown_body, state_of
 from sar_geo.steps.settings import Imaging
-from sar_geo.steps.targets.reading import Targets, is_result
+from sar_geo.steps.targets.reading import Targets
+from sar_geo.steps.targets.results import is_result
 
 # The ways to head a quaternion, with the place of the scalar in each.
 _HEADINGS: dict[tuple[str, ...], int] = {

@@ -24,18 +24,18 @@ from sar_geo.options.commands import CoverOptions
 from sar_geo.options.shared import Typed
 from sar_geo.orbit.timescales import SECOND, show, to_utc
 from sar_geo.radar.modes import StripMode
+from sar_geo.steps.agility import (
+    AGILITY_COLUMNS,
+    DEFAULT_AGILITY,
+    read_agility,
+    read_time_limit,
+    state_agility,
+)
 from sar_geo.steps.opportunities import open_planner
 from sar_geo.steps.output import Progress
 from sar_geo.steps.search import Search
 from sar_geo.steps.sensors import Overrides, Radar
-from sar_geo.steps.settings import (
-    AGILITY_COLUMNS,
-    DEFAULT_AGILITY,
-    read_agility,
-    read_imaging,
-    read_time_limit,
-    state_agility,
-)
+from sar_geo.steps.settings import read_imaging
 from sar_geo.steps.strips.crossings import Regions, find_crossings
 from sar_geo.steps.strips.drawing import sizes, unions
 from sar_geo.steps.targets.gathering import gather_targets

@@ -22,7 +22,7 @@ from sar_geo.steps.attached import attach
 from sar_geo.steps.columns import joined, merge, numbered
 from sar_geo.steps.frames.planned import added_columns, planned_frames
 from sar_geo.steps.opportunities import Planner
-from sar_geo.steps.search import ACCEPTED, Passes, Search
+from sar_geo.steps.search import Search
 from sar_geo.steps.shapes import in_crs, outlines
 from sar_geo.steps.strips.areas import middles
 from sar_geo.steps.strips.crossings import Regions
@@ -124,11 +124,7 @@ class Drafter:
             start = later(tai, -survey.dwell_s / 2)
             strips = replace(strips, start=start, stop=later(start, survey.dwell_s))
         fan, near, far = strips.edges(flight, mode, tai)
-        same = np.ones(len(boxes), np.int64)
-        state = search.state(survey.satellite, flight, tai)
-        passes = Passes(
-            self._main_features(shapes), same * survey.satellite, tai, *state, same * ACCEPTED
-        )
+        passes = search.accepted(survey.satellite, flight, self._main_features(shapes), tai)
         placed = measure(search, flight, passes, strips, shapes, fan.ground(look.clip(near, far)))
         return replace(placed, reach=lanes.reach[boxes.lane])
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from sar_geo.base.blocks import pieces
 from sar_geo.base.vectors import Floats, Integers
 from sar_geo.choice.rules import Fleet, Timeline
 from sar_geo.jobs.cover.lanes import Boxes, Lanes
@@ -201,9 +202,7 @@ class _Sweep:
         lane = lane[
             np.argsort(-liking - np.log(lanes.most[lane].clip(0, 5e5).prod(axis=1)), kind="stable")
         ]
-        for some in (
-            np.split(lane, range(_LANES_A_STEP, len(lane), _LANES_A_STEP)) if len(lane) else ()
-        ):
+        for some in pieces(lane, _LANES_A_STEP) if len(lane) else ():
             boxes = self._placings(left, anchors, some, overlapping)
             shapes = field.covered_by(boxes, overlapping)
             west, south, east, north = shapely.total_bounds(shapes)

@@ -15,11 +15,11 @@ from sar_geo.formats.products.product import Geometry
 from sar_geo.formats.products.rasters import Raster
 from sar_geo.geodesy.datums import WGS84
 from sar_geo.geodesy.ellipsoid import Geodetic
-from sar_geo.jobs.georef.grid import ANY_GROUND_M, Grid
+from sar_geo.jobs.georef.grid import Grid
 from sar_geo.orbit.viewing import looks_right
 from sar_geo.radar.resampling import averaged, bilinear, margin
 from sar_geo.radar.timed import TimedImage
-from sar_geo.steps.images import layover_and_shadow
+from sar_geo.steps.images import ANY_GROUND_M, layover_and_shadow
 from sar_geo.terrain.dem import Dem
 from sar_geo.terrain.tiles import Reader
 

@@ -12,14 +12,14 @@ from sar_geo.base import limits, units
 from sar_geo.base.errors import SarGeoError, excerpt
 from sar_geo.base.vectors import Floats, norm, quiet
 from sar_geo.formats.products.product import Geometry
-from sar_geo.geodesy.crs import Route, get_crs, horizontal
+from sar_geo.geodesy.crs import Route, get_crs
 from sar_geo.geodesy.datums import WGS84
 from sar_geo.geodesy.ellipsoid import wrap_longitude
 from sar_geo.options.types import CrsName
-from sar_geo.steps.images import rim
+from sar_geo.steps.images import ANY_GROUND_M, rim
+from sar_geo.steps.settings import read_map_crs
 from sar_geo.terrain.dem import Dem
 
-ANY_GROUND_M = (-500.0, 9_000.0)
 _METRES_A_DEGREE = 111_320.0
 
 
@@ -70,9 +70,7 @@ def lay_grid(
 
     level = outline((level_m,))
     lat, lon, _ = map(float, WGS84.ellipsoid.to_geodetic(np.nanmean(level, axis=0)))
-    chosen = _zone(lat, lon) if crs is None else horizontal(get_crs(crs)).to_2d()
-    if chosen.is_geocentric:
-        raise SarGeoError(f"{chosen.name} is geocentric; --crs takes a geographic or projected CRS")
+    chosen = _zone(lat, lon) if crs is None else read_map_crs(crs)
     to_map = Route(get_crs(WGS84), chosen, home=(lon, lat))
 
     def box(points: Floats) -> Floats:

@@ -1,14 +1,13 @@
 """An image placed by its product's geometry: with control points and an RPC, or geocoded."""
 
-from collections import deque
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from itertools import product as pairs
 from pathlib import Path
 
 import numpy as np
 
-from sar_geo.base.blocks import thread_count
+from sar_geo.base.blocks import in_order, thread_count
 from sar_geo.base.errors import SarGeoError, note, warn
 from sar_geo.base.vectors import Floats, quiet
 from sar_geo.formats.output.geotiff import TILE, new_geotiff, require_tiff
@@ -140,14 +139,11 @@ def _warp(geocoder: Geocoder, options: GeorefOptions, progress: Progress) -> Non
             mask.write_colormap(
                 1, {0: (255, 255, 255, 0), 1: (213, 94, 0), 2: (0, 114, 178), 3: (123, 50, 148)}
             )
-        pool, running, filled = ThreadPoolExecutor(thread_count()), deque[Future](), False
+        pool, filled = ThreadPoolExecutor(thread_count()), False
         resources.callback(pool.shutdown, cancel_futures=True)
-        for done, tile in enumerate(tiles):
-            running.extend(
-                pool.submit(geocoder.render, t)
-                for t in tiles[done + len(running) : done + 3 * thread_count()]
-            )
-            if found := running.popleft().result():
+        running = in_order((pool.submit(geocoder.render, t) for t in tiles), 3 * thread_count())
+        for done, (tile, future) in enumerate(zip(tiles, running, strict=True)):
+            if found := future.result():
                 window = (
                     (tile.top, tile.top + tile.shape[0]),
                     (tile.left, tile.left + tile.shape[1]),

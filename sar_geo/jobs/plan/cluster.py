@@ -9,7 +9,7 @@ import logging
 import os
 import platform
 import warnings
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -22,9 +22,10 @@ import numpy as np
 import pandas as pd
 
 from sar_geo.base import limits
+from sar_geo.base.blocks import in_order
 from sar_geo.base.errors import SarGeoError, SarGeoWarning
 from sar_geo.base.vectors import Integers
-from sar_geo.formats.output.writer import output_format, write_parts
+from sar_geo.formats.output.writer import output_format, require_geopackage, write_parts
 from sar_geo.jobs.plan.job import PlanJob
 from sar_geo.options.commands import PlanOptions
 from sar_geo.options.shared import Destination
@@ -34,7 +35,7 @@ from sar_geo.steps.orbits import advise
 from sar_geo.steps.output import chosen_layer
 
 if TYPE_CHECKING:
-    from distributed import Client, Future
+    from distributed import Client
 
 _Content: TypeAlias = gpd.GeoDataFrame | bytes
 TARGETS_A_TASK = 20_000
@@ -106,13 +107,13 @@ class ClusterJob(PlanJob):
             planners = [
                 client.submit(_same, self.planner.for_targets(g), pure=False) for g in groups
             ]
-            ahead = 3 * sum(client.nthreads().values())
-            running: deque[Future] = deque()
+            started = (
+                client.submit(_work, planners[g], o, span, layer, pure=False)
+                for g, span, o in tasks
+            )
             stretch: list[tuple[Integers, Integers]] = []
-            for done, (group, _, orbit) in enumerate(tasks):
-                for g, span, o in tasks[done + len(running) : done + ahead]:
-                    running.append(client.submit(_work, planners[g], o, span, layer, pure=False))
-                part = running.popleft().result()
+            for done, future in enumerate(in_order(started, 3 * sum(client.nthreads().values()))):
+                (group, _, orbit), part = tasks[done], future.result()
                 advise(part.cautions)
                 self.statuses += Counter(part.statuses)
                 stretch.append((groups[group][part.target], part.tai))
@@ -150,6 +151,8 @@ class ClusterJob(PlanJob):
             raise SarGeoError(
                 f"{path}: a plan on a cluster is written as GeoParquet; give NAME.parquet"
             )
+        if destination.only is not None:
+            require_geopackage(path)
         self.limit_rows(limits.ROWS_ON_A_CLUSTER, "plan it in parts")
 
         def files() -> Iterator[bytes]:

@@ -7,48 +7,21 @@ import pandas as pd
 import shapely
 
 from sar_geo.base.errors import SarGeoError, excerpt
-from sar_geo.base.errors import listing as listing
-from sar_geo.base.errors import note as note
-from sar_geo.base.errors import warn as warn
-from sar_geo.base.spans import best_of as best_of
-from sar_geo.base.vectors import Flags as Flags
-from sar_geo.base.vectors import Floats as Floats
-from sar_geo.base.vectors import Integers as Integers
-from sar_geo.choice.rules import Fleet as Fleet
-from sar_geo.choice.rules import Take as Take
-from sar_geo.choice.rules import Timeline as Timeline
-from sar_geo.choice.rules import number_revolutions as number_revolutions
-from sar_geo.choice.scheduling import Offer as Offer
 from sar_geo.choice.scheduling import best_schedule
-from sar_geo.formats.output.layer import unused_name as unused_name
 from sar_geo.formats.tables.cells import as_text
 from sar_geo.formats.tables.headers import TARGETS
-from sar_geo.formats.tables.headers import Column as Column
-from sar_geo.formats.tables.headers import Kind as Kind
-from sar_geo.formats.tables.raw import TEXT as TEXT
 from sar_geo.formats.tables.reader import Table
-from sar_geo.formats.tables.results import Result as Result
 from sar_geo.formats.tables.results import read_result
 from sar_geo.jobs.schedule.accounts import targets_left_out, timeline_rows
 from sar_geo.jobs.schedule.reading import read_plan
 from sar_geo.options.commands import ScheduleOptions
 from sar_geo.options.shared import Agility, Reading
 from sar_geo.options.types import Duration, Source
-from sar_geo.orbit.timescales import NO_TIME as NO_TIME
-from sar_geo.orbit.timescales import SECOND as SECOND
 from sar_geo.orbit.timescales import to_utc
-from sar_geo.orbit.viewing import last_node as last_node
-from sar_geo.radar.flight import later as later
+from sar_geo.steps.agility import read_agility, read_time_limit
 from sar_geo.steps.attached import attach
 from sar_geo.steps.columns import ids
-from sar_geo.steps.columns import xyz as xyz
 from sar_geo.steps.output import Progress
-from sar_geo.steps.settings import DEFAULT_AGILITY as DEFAULT_AGILITY
-from sar_geo.steps.settings import (
-    read_agility,
-    read_time_limit,
-)
-from sar_geo.steps.settings import state_agility as state_agility
 from sar_geo.steps.shapes import only
 
 

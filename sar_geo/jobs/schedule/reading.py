@@ -19,8 +19,8 @@ from sar_geo.formats.tables.results import Result
 from sar_geo.orbit.timescales import NO_TIME, SECOND
 from sar_geo.orbit.viewing import last_node
 from sar_geo.radar.flight import later
+from sar_geo.steps.agility import DEFAULT_AGILITY, state_agility
 from sar_geo.steps.columns import xyz
-from sar_geo.steps.settings import DEFAULT_AGILITY, state_agility
 
 _STATE = {f"{prefix}_{axis}" for prefix in ("apc", "vel") for axis in "xyz"}
 

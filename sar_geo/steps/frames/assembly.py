@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from sar_geo.base.blocks import pieces
 from sar_geo.base.errors import excerpt, listing, warn
 from sar_geo.base.status import NAMES, Codes, Status, flag
 from sar_geo.base.vectors import Floats, Integers, Vectors, quiet
@@ -21,7 +22,8 @@ from sar_geo.steps.frames.solve import solve
 from sar_geo.steps.settings import ATTITUDE_ERRORS, ERROR_COLUMNS, LEVER_COLUMNS, Imaging
 from sar_geo.steps.shapes import in_crs
 from sar_geo.steps.targets.areas import Areas
-from sar_geo.steps.targets.reading import DOPPLER_COLUMNS, RESULT_COLUMNS, STRIP_COLUMNS, Targets
+from sar_geo.steps.targets.reading import Targets
+from sar_geo.steps.targets.results import DOPPLER_COLUMNS, RESULT_COLUMNS, STRIP_COLUMNS
 from sar_geo.terrain.dem import Dem
 
 _ON_TARGET_M = 1_000
@@ -158,7 +160,7 @@ def build_frames(
 def _coverage(frames: Frames, footprints: np.ndarray, areas: Areas) -> Floats:
     share = np.full(len(footprints), np.nan)
     rows = np.flatnonzero(np.isfinite(frames.centre[:, 0]) & ~shapely.is_missing(areas.outline))
-    for part in np.split(rows, range(2048, len(rows), 2048)):
+    for part in pieces(rows, 2048):
         chosen = frames[part]
         sizes = np.array([chosen.size_u_m, chosen.size_v_m])
         share[part] = areas.take(part).coverage(chosen.centre, chosen.axes, sizes, footprints[part])

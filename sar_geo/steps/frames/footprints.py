@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sar_geo.base.blocks import BLOCK_ROWS, in_blocks
+from sar_geo.base.blocks import BLOCK_ROWS, in_blocks, pieces
 from sar_geo.base.vectors import Floats, Integers, Vectors, quiet, take, unit
 from sar_geo.geodesy.datums import Datum
 from sar_geo.geometry.frame import GroundAxes, frame_outline, ground_axes
@@ -73,8 +73,8 @@ def _points_per_edge(frames: Frames) -> Integers:
     shortest = np.minimum(frames.size_u_m, frames.size_v_m)
     from_axis = np.maximum(np.sqrt(x * x + y * y) - 0.75 * longest, 1e-9)
     sin_lat = np.minimum((np.abs(z) + longest) / frames.datum.ellipsoid.semi_minor_m, 1)
-    pieces = longest * np.sqrt(1.25 * sin_lat / (8 * from_axis * _EDGE_TOLERANCE * shortest))
-    powers = np.exp2(np.ceil(np.log2(pieces.clip(1, _MOST_PER_EDGE))))
+    needed = longest * np.sqrt(1.25 * sin_lat / (8 * from_axis * _EDGE_TOLERANCE * shortest))
+    powers = np.exp2(np.ceil(np.log2(needed.clip(1, _MOST_PER_EDGE))))
     return np.nan_to_num(powers).astype(np.int64)
 
 
@@ -83,7 +83,7 @@ def draped_footprints(frames: Frames, dem: Dem) -> np.ndarray:
     """Return where the rays through each outline meet the terrain; None if any does not."""
     footprints = np.full(len(frames.centre), None)
     valid = np.flatnonzero(np.isfinite(frames.centre[:, 0]))
-    for rows in np.split(valid, range(4096, len(valid), 4096)):
+    for rows in pieces(valid, 4096):
         antenna = frames.antenna[rows, None, :]
         beams = unit(frames[rows].outline(_DRAPE_PER_EDGE) - antenna)
         ground = antenna + beams * dem.first_hit(antenna, beams, frames.datum).range_m[..., None]

@@ -33,7 +33,7 @@ from sar_geo.geometry.uncertainty import Uncertainty, ground_covariance, sensiti
 from sar_geo.steps.columns import named, xyz
 from sar_geo.steps.frames import motion
 from sar_geo.steps.settings import ATTITUDE_ERRORS, ERROR_COLUMNS, Imaging
-from sar_geo.steps.targets.reading import DOPPLER_COLUMNS
+from sar_geo.steps.targets.results import DOPPLER_COLUMNS
 from sar_geo.terrain.shadow import in_shadow
 from sar_geo.terrain.slopes import in_layover
 

@@ -11,7 +11,7 @@ from sar_geo.radar.flight import Flight
 from sar_geo.radar.modes import StripMode
 from sar_geo.radar.placing import best_middle
 from sar_geo.radar.strips import Strips, fit_span
-from sar_geo.steps.search import ACCEPTED, Passes, Search
+from sar_geo.steps.search import Search
 from sar_geo.steps.strips.crossings import Crossings, Regions, find_crossings
 from sar_geo.steps.strips.drawing import Chart, clipped, sizes, strip_shapes, unions
 from sar_geo.steps.strips.rows import Placed, measure
@@ -55,9 +55,7 @@ def area_strips(
     best = best_of(group[rows], coverage[rows].round(6), -np.abs(look - (near + far) / 2))
     best = best[(tai[best] >= span[0]) & (tai[best] < span[1])]
     rows, tai = rows[best], tai[best]
-    same = np.ones(len(rows), np.int64)
-    state = search.state(index, flight, tai)
-    passes = Passes(target[crossings.region[rows]], same * index, tai, *state, same * ACCEPTED)
+    passes = search.accepted(index, flight, target[crossings.region[rows]], tai)
     placed = measure(search, flight, passes, strips[rows], shapes[rows], aim[best])
     return replace(placed, coverage=coverage[rows], reach=reach[rows].clip(coverage[rows], 1))
 

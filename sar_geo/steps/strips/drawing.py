@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from sar_geo.base.blocks import pieces
 from sar_geo.base.spans import ranges
 from sar_geo.base.vectors import Floats, Integers, quiet
 from sar_geo.geodesy.datums import WGS84
@@ -38,12 +39,10 @@ def strip_shapes(flight: Flight, mode: StripMode, strips: Strips) -> np.ndarray:
     whole, length = banded[owner], ((banded.stop - banded.start) // count)[owner]
     # Pieces overlap, so that rounding leaves no crack between them.
     stop = np.minimum(whole.start + (place + 1) * length + SECOND, whole.stop)
-    pieces = replace(whole, start=whole.start + place * length, stop=stop)
+    parts = replace(whole, start=whole.start + place * length, stop=stop)
     shapes = [
-        ring_polygons(*outlines(flight, mode, pieces[rows]))
-        for rows in np.split(
-            np.arange(len(pieces)), range(_STRIPS_AT_ONCE, len(pieces), _STRIPS_AT_ONCE)
-        )
+        ring_polygons(*outlines(flight, mode, parts[rows]))
+        for rows in pieces(np.arange(len(parts)), _STRIPS_AT_ONCE)
     ]
     return shapely.orient_polygons(unions(np.concatenate(shapes), row[owner], len(strips)))
 

@@ -1,6 +1,5 @@
 """Targets from a table's numbers or a vector file's geometry, in one datum and with heights."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,18 +36,16 @@ from sar_geo.steps.settings import Imaging
 from sar_geo.steps.shapes import only
 from sar_geo.steps.targets.areas import Areas, read_areas
 from sar_geo.steps.targets.heights import Heights, file_heights, table_heights
-
-RESULT_COLUMNS = (
-    "status datum aim_lat aim_lon aim_h aim_x aim_y aim_z scs_x scs_y scs_z range_m incid_deg "
-    "miss_m sd_u_m sd_v_m corr_uv ce90_m local_inc shadow layover coverage"
-).split()
-# What sensors with modes, strips, covers and schedules add to a plan, in order.
-STRIP_COLUMNS = (
-    "sensor mode beam start stop rel_orbit inc_near inc_far dwell_s slew_rate settle_s duty_s "
-    "reach cum_cover slew_deg"
-).split()
-DOPPLER_COLUMNS = ("doppler_hz", "fm_rate")
-CONVERTED_COLUMNS = ("status", "crs", "route", "accuracy")
+from sar_geo.steps.targets.results import (
+    CONVERTED_COLUMNS,
+    DOPPLER_COLUMNS,
+    RESULT_COLUMNS,
+    STRIP_COLUMNS,
+    has_strips,
+    is_converted,
+    is_located,
+    is_result,
+)
 
 
 @dataclass(frozen=True)
@@ -76,9 +73,9 @@ class Targets:
         count = len(self.lat) + len(other.lat)
         names = pd.concat([as_text(pd.Series(part.id)) for part in (self, other)]).array
         lat, lon, h = np.hstack([[part.lat, part.lon, part.h] for part in (self, other)])
-        own = self.own.reset_index(drop=True).convert_dtypes(
-            convert_string=False, convert_floating=False
-        )
+        own = self.own.reset_index(drop=True)
+        # Whole numbers and flags take types that have room for the others' empty cells.
+        own = own.astype(own.select_dtypes(["integer", "bool"]).convert_dtypes().dtypes.to_dict())
         areas = None
         if self.areas or other.areas:
             shapes = (vars(p.areas or Areas.of_points(len(p.lat))).values() for p in (self, other))
@@ -148,28 +145,6 @@ def _shed_motion(table: Table, schema: Schema, imaging: Imaging) -> None:
                 f"{table.label}: {listing(names)} pass through as they are, and play no part in "
                 f"the result; give {flag_name}"
             )
-
-
-def is_result(table: Table) -> bool:
-    """Tell whether a table is a `frames` layer of ours."""
-    return {"status", "aim_lat", "aim_lon", "lat", "lon"} <= set(table.raw.headers)
-
-
-def has_strips(columns: Collection[str]) -> bool:
-    """Tell whether a result of ours has the columns of strips."""
-    return all(
-        name in columns for name in ("sensor", "mode", "start", "stop", "inc_near", "inc_far")
-    )
-
-
-def is_located(table: Table) -> bool:
-    """Tell whether a table holds the points of `locate`, whose numbers are in its `datum`."""
-    return {"product", "line", "pixel", "lat", "lon", "datum"} <= set(table.raw.headers)
-
-
-def is_converted(table: Table) -> bool:
-    """Tell whether a table is a result of `convert`, whose numbers are in its column `crs`."""
-    return set(CONVERTED_COLUMNS) <= set(table.raw.headers)
 
 
 def stated_datum(chunk: Chunk) -> Datum | None:

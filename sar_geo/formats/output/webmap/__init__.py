@@ -8,6 +8,7 @@ from pathlib import Path
 from sar_geo.formats.output.layer import Layer
 from sar_geo.formats.output.webmap.packing import pack
 
+RESULTS = '<script type="text/plain" id="results">'
 _SCRIPTS = ("unpacking", "drawing", "listing", "timeline", "page")
 
 
@@ -22,7 +23,7 @@ def write_webmap(path: Path, layers: Sequence[Layer]) -> None:
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{escape(path.stem)} · sar_geo</title><style>{styles}</style></head>\n"
         '<body><main><div id="map"></div></main>\n'
-        f'<script type="text/plain" id="results">{pack(layers)}</script>\n'
+        f"{RESULTS}{pack(layers)}</script>\n"
         f"<script>{script}</script>\n<script>{ours}</script></body></html>\n",
         encoding="utf-8",
         errors="replace",

@@ -1,7 +1,8 @@
-"""Layers as the web page holds them: by column, to the digits that it shows, and compressed.
+"""Layers as the web page holds them: by column, and compressed.
 
 The text is base64 of a zlib stream: a 4-byte length, a JSON header, and the bytes of the arrays
-that the header points into. unpacking.js reads it. No text of the user's can end its element.
+that the header points into. unpacking.js and unpacking.py read it. No text of the user's can end
+its element. The first layer keeps every digit, so that the page can be read back as a table.
 """
 
 import base64
@@ -22,28 +23,32 @@ from sar_geo.formats.output.layer import Layer, open_stream, require_wgs84
 from sar_geo.formats.output.styles import PASS_COLOURS, satellite_colours
 
 Json = dict[str, object]
-# Places are kept to a centimetre.
-_STEPS_A_DEGREE = 10**7
+# The first layer's shapes are kept to a tenth of a millimetre, and the others' to a centimetre.
+_FINE_STEPS_A_DEGREE, _STEPS_A_DEGREE = 10**9, 10**7
 _FINE = re.compile(r"lat$|lon$|beta|gamma|roll|pitch|yaw|^q[wxyz]$|^dir_")
 
 
 class _Arrays:
-    """Whole numbers, with the bytes of each weight together, which compress far better so."""
+    """Numbers, with the bytes of each weight together, which compress far better so."""
 
     def __init__(self) -> None:
         self.content = bytearray()
 
     def add(self, values: Integers) -> list[int]:
-        """Return where the array starts, its length, and its bytes for each number."""
+        """Return where whole numbers start, their count, and the bytes of each."""
         folded = np.where(values < 0, -2 * values - 1, 2 * values).astype("<u8")
-        width, start = (int(folded.max(initial=0)).bit_length() + 7) // 8, len(self.content)
-        self.content += folded.view(np.uint8).reshape(-1, 8)[:, :width].T.tobytes()
+        return self.add_bytes(folded, (int(folded.max(initial=0)).bit_length() + 7) // 8)
+
+    def add_bytes(self, values: np.ndarray, width: int = 8) -> list[int]:
+        """Do the same for the lowest bytes of any numbers that are eight long."""
+        start = len(self.content)
+        self.content += values.view(np.uint8).reshape(-1, 8)[:, :width].T.tobytes()
         return [start, len(values), width]
 
 
 def pack(layers: Sequence[Layer]) -> str:
     """Return the layers as text for the page."""
-    arrays, packed, main = _Arrays(), [], None
+    arrays, packed, main = _Arrays(), list[Json](), None
     for layer in layers:
         table, shapes = _read(layer, main is None)
         about: Json = {"name": layer.name, "count": len(table)}
@@ -53,8 +58,11 @@ def pack(layers: Sequence[Layer]) -> str:
             owner = pc.index_in(table["frame_id"], main["frame_id"].combine_chunks())
             about["owner"] = arrays.add(np.diff(owner.fill_null(0).to_numpy(), prepend=0))
             table = table.select([n for n in table.column_names if n not in main.column_names])
-        about["columns"] = [_column(n, table[n], arrays) for n in table.column_names]
-        packed.append(about | (_geometry(shapes, layer.shape, arrays) if layer.shape else {}))
+        about["columns"] = [_column(n, table[n], arrays, not packed) for n in table.column_names]
+        steps = _STEPS_A_DEGREE if packed else _FINE_STEPS_A_DEGREE
+        packed.append(
+            about | (_geometry(shapes, layer.shape, arrays, steps) if layer.shape else {})
+        )
     assert main is not None
     names = main["satellite"].to_pylist() if "satellite" in main.column_names else []
     fleet = satellite_colours(name for name in names if isinstance(name, str))
@@ -64,7 +72,6 @@ def pack(layers: Sequence[Layer]) -> str:
         "colouring": "satellite" if fleet else "orbit_dir",
         "colours": list((fleet or {k: v for k, v in PASS_COLOURS.items() if k}).items()),
         "plain": PASS_COLOURS[""],
-        "steps": _STEPS_A_DEGREE,
         "layers": packed,
     }
     text = json.dumps(header, separators=(",", ":")).encode()
@@ -85,31 +92,28 @@ def _read(layer: Layer, is_main: bool) -> tuple[pa.Table, np.ndarray]:
     return pa.concat_tables(tables), np.concatenate(shapes)
 
 
-def _column(name: str, column: pa.ChunkedArray, arrays: _Arrays) -> Json:
-    """Return one of our measures as whole numbers, and any other column as its exact values."""
-    if column.type == pa.float64():
-        # JSON has no infinity.
-        column = pc.if_else(pc.is_finite(column), column, None)
-        decimals, values = 6 if _FINE.search(name) else 2, column.to_numpy()
-        whole, empty = (
-            np.rint(np.nan_to_num(values).clip(-1e99, 1e99) * 10**decimals),
-            np.isnan(values),
-        )
-        if name in TITLES and name != "id" and (np.abs(whole) < 2**50).all():
-            numbers = {"numbers": arrays.add(whole.astype(np.int64)), "decimals": decimals}
-            return {"name": name, **numbers, "empty": arrays.add(empty.astype(np.int64))}
+def _column(name: str, column: pa.ChunkedArray, arrays: _Arrays, exact: bool) -> Json:
+    """Return a column's distinct values, and the steps from each row's place among them."""
+    about: Json = {"name": name, "type": str(column.type)}
+    if column.type == pa.float64() and name in TITLES and name != "id":
+        about["decimals"] = 6 if _FINE.search(name) else 2
+        if not (exact or _FINE.search(name)):
+            column = pc.round(column, 2)
     coded = column.combine_chunks().dictionary_encode(null_encoding="encode")
+    about["codes"] = arrays.add(np.diff(coded.indices.to_numpy().astype(np.int64), prepend=0))
+    if column.type == pa.float64():
+        values = coded.dictionary.to_numpy(zero_copy_only=False).astype("<f8")
+        return about | {"floats": arrays.add_bytes(values)}
     # JavaScript would round larger whole numbers.
-    exact = [
-        str(v) if type(v) is int and abs(v) > 2**53 else v for v in coded.dictionary.to_pylist()
-    ]
-    codes = np.diff(coded.indices.to_numpy().astype(np.int64), prepend=0)
-    return {"name": name, "values": exact, "codes": arrays.add(codes)}
+    listed = coded.dictionary.to_pylist()
+    return about | {"values": [str(v) if type(v) is int and abs(v) > 2**53 else v for v in listed]}
 
 
-def _geometry(shapes: np.ndarray, kind: str, arrays: _Arrays) -> Json:
+def _geometry(shapes: np.ndarray, kind: str, arrays: _Arrays, per_degree: int) -> Json:
     """Return how many rings or lines each row has, their lengths, and the steps along them."""
     parts, row = shapely.get_parts(shapes, return_index=True)
+    parts, row = parts[~shapely.is_empty(parts)], row[~shapely.is_empty(parts)]
+    polygon = np.arange(len(parts))
     if "Polygon" in kind:
         parts, polygon = shapely.get_rings(parts, return_index=True)
         row = row[polygon]
@@ -118,10 +122,12 @@ def _geometry(shapes: np.ndarray, kind: str, arrays: _Arrays) -> Json:
         # A ring's last vertex is its first.
         unclosed = np.diff(path, append=-1) == 0
         places, path = places[unclosed], path[unclosed]
-    steps = np.diff(np.rint(places * _STEPS_A_DEGREE).astype(np.int64), axis=0, prepend=0).T
+    steps = np.diff(np.rint(places * per_degree).astype(np.int64), axis=0, prepend=0).T
     starts = np.diff(path, prepend=-1) != 0
     return {
         "kind": kind.removeprefix("Multi"),
+        "steps": per_degree,
+        "parts": arrays.add(np.diff(polygon, prepend=0)),
         "paths": arrays.add(np.bincount(row, minlength=len(shapes))),
         "lengths": arrays.add(np.bincount(path, minlength=len(parts))),
         "jumps": [arrays.add(axis[starts]) for axis in steps],

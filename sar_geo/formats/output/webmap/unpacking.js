@@ -25,27 +25,32 @@ async function unpack(text) {
   // What is never looked at is never unpacked.
   const lazy = (make) => { let made; return () => (made ??= make()); };
 
-  function column({ name, numbers, empty, decimals, values, codes }) {
-    const read = lazy(() => (numbers ? [array(numbers), array(empty)] : sums(array(codes))));
-    const value = numbers ? (row) => (read()[1][row] ? null : read()[0][row] / 10 ** decimals) : (row) => values[read()[row]];
+  function doubles([start, count]) {
+    const parts = new Uint8Array(8 * count), view = new DataView(parts.buffer);
+    for (let place = 0, from = end + start; place < 8; place++) for (let i = 0; i < count; i++) parts[8 * i + place] = bytes[from++];
+    return Array.from({ length: count }, (_, i) => view.getFloat64(8 * i, true)).map((v) => (Number.isNaN(v) ? null : v));
+  }
+  function column({ name, floats, decimals, values, codes }) {
+    const places = lazy(() => sums(array(codes))), distinct = lazy(() => values ?? doubles(floats));
+    const value = (row) => distinct()[places()[row]];
     const timed = ["time", "start", "stop"].includes(name);
     const text = (row) => {
       const cell = value(row);
       if (timed && /^[\d-]{10}T[\d:.]+Z$/.test(cell)) return `${cell.slice(0, 10)} ${cell.slice(11, -1)}`;
-      return cell === null ? "" : name === "ce90_m" && cell === 0 ? "not given" : numbers ? cell.toFixed(decimals) : String(cell);
+      return cell === null ? "" : name === "ce90_m" && cell === 0 ? "not given" : decimals ? cell.toFixed(decimals) : String(cell);
     };
     const title = Object.hasOwn(header.titles, name) ? header.titles[name] : name;
-    return [name, { title, value, text, numeric: Boolean(numbers) || typeof values[0] === "number" }];
+    return [name, { title, value, text, numeric: Boolean(floats) || typeof values[0] === "number" }];
   }
 
-  function shapes({ paths, lengths, jumps, strides, count }) {
+  function shapes({ paths, lengths, jumps, strides, steps, count }) {
     const pathEnds = sums(array(paths)), ends = sums(array(lengths));
     const [x, y] = [0, 1].map((axis) => {
       const jump = array(jumps[axis]), stride = array(strides[axis]), places = new Float64Array(jump.length + stride.length);
       for (let path = 0, i = 0, at = 0, jumped = 0; path < ends.length; path++) {
         for (const first = i; i < ends[path]; i++) {
           at += i === first ? jump[jumped++] : stride[i - jumped];
-          const degrees = at / header.steps, sine = axis && Math.sin((Math.max(-85.05, Math.min(degrees, 85.05)) * Math.PI) / 180);
+          const degrees = at / steps, sine = axis && Math.sin((Math.max(-85.05, Math.min(degrees, 85.05)) * Math.PI) / 180);
           places[i] = axis ? 0.5 - Math.log((1 + sine) / (1 - sine)) / (4 * Math.PI) : 0.5 + degrees / 360;
         }
       }
