@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
+DEMO := $(BIN)/sar-geo plan data/areas.geojson --sensor terrasar-x:scan --orbit data/orbit.toml
 QUICK := tests/faults tests/formats/test_output.py tests/formats/test_tables.py tests/geodesy \
 	tests/jobs tests/orbit tests/release tests/terrain --ignore tests/jobs/test_cluster.py \
 	--ignore tests/jobs/test_cover.py
@@ -10,7 +11,8 @@ QUICK := tests/faults tests/formats/test_output.py tests/formats/test_tables.py 
 .PHONY: demo test test-lowest lint bench translations
 
 demo: $(VENV)/installed
-	$(BIN)/sar-geo plan data/targets.csv --orbit data/orbit.toml --sensor data/sensor.toml -o demo.gpkg
+	$(DEMO) -o demo.gpkg
+	$(DEMO)
 
 test: $(VENV)/with-test
 	$(BIN)/pytest -n auto $(ARGS)
