@@ -24,7 +24,7 @@ with tempfile.TemporaryDirectory() as folder:
     ]
     for what, arguments, library, most in (
         ("--help", ["--help"], "typer", 4),
-        ("the demo", ["plan", *example, "-o", Path(folder, "demo.gpkg")], "geopandas", 2.5),
+        ("a small plan", ["plan", *example, "-o", Path(folder, "plan.gpkg")], "geopandas", 2.5),
     ):
         commands = [*SAR_GEO, *arguments], [sys.executable, "-c", f"import {library}"]
         jobs = (partial(subprocess.run, c, capture_output=True, check=True) for c in commands)

@@ -1,4 +1,4 @@
-"""A web map of 20,000 frames in Chromium, beside the demo's page. Both are timed until drawn."""
+"""A web map of 20,000 frames in Chromium, beside a small page. Both are timed until drawn."""
 
 import shutil
 import sys
@@ -40,7 +40,7 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         sar_geo.write(sar_geo.plan(inputs.targets(3_000, box), **options).head(COUNT), large)
         rounds = [(opening(browser, small), opening(browser, large)) for _ in range(5)]
         (small_s, _), (large_s, count) = map(min, zip(*rounds, strict=True))
-        print(f"over {place}: {large_s:.2f} s; the demo's page: {small_s:.2f} s")
+        print(f"over {place}: {large_s:.2f} s; the small page: {small_s:.2f} s")
         agree("frames that the page lacks", COUNT - count, 0, "")
-        target("time over the demo's page", large_s / small_s, "×", most=3)
+        target("time over the small page's", large_s / small_s, "×", most=3)
         target("bytes a frame", large.stat().st_size / COUNT, "", most=500)
