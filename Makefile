@@ -10,9 +10,10 @@ QUICK := tests/faults tests/formats/test_output.py tests/formats/test_tables.py 
 
 .PHONY: demo test test-lowest lint bench translations
 
+# The second run lists each take on a terminal; into a pipe it would write CSV.
 demo: $(VENV)/installed
 	$(DEMO) -o demo.gpkg
-	$(DEMO)
+	@test ! -t 1 || $(DEMO)
 
 test: $(VENV)/with-test
 	$(BIN)/pytest -n auto $(ARGS)
