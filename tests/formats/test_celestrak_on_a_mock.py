@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pandas as pd
 import pytest
-from support import T, plan
+from support import plan
 
 from sar_geo import SarGeoError, SarGeoWarning
 
@@ -28,6 +28,8 @@ ELEMENTS = [
     }
     for count, name in enumerate(["ICEYE-X2", "ICEYE-X4", "STARLINK-1"])
 ]
+# At some times of day, a satellite misses a single target for a week.
+RING = pd.DataFrame({"lat": 60.0, "lon": range(0, 360, 10), "h": 0.0})
 # The installed table of the Earth's orientation may end before today.
 pytestmark = pytest.mark.filterwarnings("ignore:.*IERS")
 
@@ -67,14 +69,14 @@ def grow_old(folder, hours):
 
 
 def test_one_request_serves_two_hours(service, tmp_path):
-    frames = plan(T, "celestrak", sensor="iceye")
+    frames = plan(RING, "celestrak", sensor="iceye")
     assert set(frames.satellite) == {"ICEYE-X2", "ICEYE-X4"}
     assert frames.time.between(NOW, NOW + pd.Timedelta(days=7, hours=1)).all()
     grow_old(tmp_path, 1.9)
-    assert set(plan(T, "celestrak", satellite=100_002).satellite) == {"STARLINK-1"}
+    assert set(plan(RING, "celestrak", satellite=100_002).satellite) == {"STARLINK-1"}
     assert service.asked == ["/gp.php?GROUP=active&FORMAT=json"]
     grow_old(tmp_path, 2.1)
-    plan(T, "celestrak", satellite="iceye*")
+    plan(RING, "celestrak", satellite="iceye*")
     assert len(service.asked) == 2
 
 
@@ -83,41 +85,41 @@ def test_any_other_answer_is_the_last(service, status):
     service.status = status
     for _ in range(2):
         with pytest.raises(SarGeoError, match=f"answered {status}.*with a browser"):
-            plan(T, "celestrak", sensor="iceye")
+            plan(RING, "celestrak", sensor="iceye")
     assert len(service.asked) == 1
 
 
 @pytest.mark.parametrize("body", [b"No GP data found", b"[]", b"<html>Sign in</html>", b'[{"EPOCH'])
 def test_an_answer_without_elements_leaves_the_cache_whole(service, tmp_path, body):
-    plan(T, "celestrak", sensor="iceye")
+    plan(RING, "celestrak", sensor="iceye")
     grow_old(tmp_path, 5)
     service.body = body
     with pytest.warns(SarGeoWarning, match="sent no elements.*fetched 5 hours ago"):
-        assert len(plan(T, "celestrak", sensor="iceye"))
+        assert len(plan(RING, "celestrak", sensor="iceye"))
 
 
 def test_offline_the_cache_is_used_and_its_age_stated(service, tmp_path):
-    plan(T, "celestrak", sensor="iceye")
+    plan(RING, "celestrak", sensor="iceye")
     service.shutdown()
     service.server_close()
     grow_old(tmp_path, 72)
     with pytest.warns(SarGeoWarning, match="cannot be reached.*fetched 3 days ago"):
-        assert len(plan(T, "celestrak", sensor="iceye"))
+        assert len(plan(RING, "celestrak", sensor="iceye"))
 
 
 def test_the_limits_on_time_and_size(service, monkeypatch):
     monkeypatch.setattr("sar_geo.formats.orbits.celestrak.TIME_LIMIT_S", 0.3)
     service.drips.set()
     with pytest.raises(SarGeoError, match=r"no whole answer in 0\.3 s"):
-        plan(T, "celestrak", sensor="iceye")
+        plan(RING, "celestrak", sensor="iceye")
     service.drips.clear()
     monkeypatch.setattr("sar_geo.formats.orbits.celestrak.TIME_LIMIT_S", 60)
     monkeypatch.setattr("sar_geo.base.limits.DOWNLOAD_BYTES", 100)
     with pytest.raises(SarGeoError, match="more than the limit of 100 bytes"):
-        plan(T, "celestrak", sensor="iceye")
+        plan(RING, "celestrak", sensor="iceye")
 
 
 def test_nothing_is_fetched_with_no_satellite_named(service):
     with pytest.raises(SarGeoError, match="needs --satellite"):
-        plan(T, "celestrak")
+        plan(RING, "celestrak")
     assert not service.asked

@@ -141,7 +141,9 @@ def panel(folder, ephemeris, fleet):
     canvas.setExtent(core.QgsRectangle(393_345, 75_213, 413_345, 95_213))
     dock, size = window.panel, main.size()
     seen = {"no_orbit": search(dock), "ended": search(dock, ORBIT=ephemeris)}
-    seen["box"] = search(dock, 40, ORBIT=PLAN["ORBIT"], SENSOR="terrasar-x:scan")
+    seen["box"] = search(
+        dock, 40, ORBIT=PLAN["ORBIT"], SENSOR="terrasar-x:scan", START="2026-03-01"
+    )
     seen["fleet"] = search(dock, ORBIT=fleet, SENSOR="", START="2026-05-01", END="+1d")
     QTest.qWait(100)
     seen["grew"] = main.size() != size
