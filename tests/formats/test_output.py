@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pyogrio
 import pytest
 import shapely
@@ -77,6 +78,13 @@ def test_no_rows_is_a_valid_empty_layer(tmp_path, planned, suffix):
         back = read_back(path, **({"layer": "frames"} if suffix == "gpkg" else {}))
         assert list(back.columns) == list(planned.columns)
     assert sar_geo.aim(path).empty
+
+
+def test_parquet_with_no_row_group_is_read_but_not_written(tmp_path, planned):
+    sar_geo.write(planned.head(0), tmp_path / "ours.parquet")
+    assert pq.read_metadata(tmp_path / "ours.parquet").num_row_groups == 1
+    pq.ParquetWriter(tmp_path / "theirs.parquet", pq.read_schema(tmp_path / "ours.parquet")).close()
+    assert sar_geo.aim(tmp_path / "theirs.parquet").empty
 
 
 def test_a_geopackage_holds_every_layer_joined_by_frame_id(tmp_path, planned):

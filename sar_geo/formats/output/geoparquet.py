@@ -24,6 +24,11 @@ def write_geoparquet(sink: Path | BinaryIO, layer: Layer) -> None:
         schema = schema.append(pa.field(name, pa.binary())).with_metadata({"geo": json.dumps(geo)})
     repetitive = [field.name for field in schema if field.type == pa.string()]
     with pq.ParquetWriter(sink, schema, use_dictionary=repetitive) as writer:
+        empty = True
         for table, shapes in stream.batches(2**20):
+            empty = False
             columns = table.columns + ([to_wkb(shapes)] if layer.shape else [])
             writer.write_table(pa.table(columns, schema=schema))
+        # Older pyarrow cannot go through a file that has no row group.
+        if empty:
+            writer.write_table(schema.empty_table())

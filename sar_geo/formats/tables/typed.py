@@ -115,7 +115,8 @@ def read_parquet(path: Path, label: str) -> raw.Raw:
     def batches() -> Iterator[pa.RecordBatch]:
         for file in files:
             with pq.ParquetFile(file, pre_buffer=False) as part:
-                yield from part.iter_batches(raw.CHUNK_ROWS, columns=names, use_threads=False)
+                if part.num_row_groups:
+                    yield from part.iter_batches(raw.CHUNK_ROWS, columns=names, use_threads=False)
 
     def chunks() -> Iterator[pd.DataFrame]:
         with reading(label):
