@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
+from sar_geo.cli.console import MOST_ROWS, say, show_table
 from sar_geo.formats.output.glossary import LEADING
 from sar_geo.options.shared import Destination
 from sar_geo.options.types import File
@@ -13,7 +14,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from sar_geo.formats.output.layer import Layer
-from sar_geo.cli.console import MOST_ROWS, say, show_table
 
 
 def emit(layer: "Layer") -> None:

@@ -25,7 +25,7 @@ from sar_geo.base import limits
 from sar_geo.base.blocks import in_order
 from sar_geo.base.errors import SarGeoError, SarGeoWarning
 from sar_geo.base.vectors import Integers
-from sar_geo.formats.output.writer import output_format, require_geopackage, write_parts
+from sar_geo.formats.output.writer import output_format, write_parts
 from sar_geo.jobs.plan.job import PlanJob
 from sar_geo.options.commands import PlanOptions
 from sar_geo.options.shared import Destination
@@ -151,8 +151,6 @@ class ClusterJob(PlanJob):
             raise SarGeoError(
                 f"{path}: a plan on a cluster is written as GeoParquet; give NAME.parquet"
             )
-        if destination.only is not None:
-            require_geopackage(path)
         self.limit_rows(limits.ROWS_ON_A_CLUSTER, "plan it in parts")
 
         def files() -> Iterator[bytes]:
