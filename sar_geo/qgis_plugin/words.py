@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
@@ -39,13 +40,20 @@ def label(spec: Spec) -> str:
     return re.split(r"\. |\.$|: \.", tr(spec["help"]))[0]
 
 
-def in_dialog_terms(text: str, command: str) -> str:
-    """Put fields' labels in place of flags, and algorithms' titles in place of commands."""
+@lru_cache(maxsize=None)
+def _labels(command: str) -> dict[str, str]:
+    """Return the label of every flag, as one command's messages mean it."""
     every = commands()
     # The command's own options come last, and so win.
     specs = [s for c in (*every.values(), every[command]) for s in c["parameters"]]
     labels = {s["flag"]: label(s) for s in specs if s["flag"]}
     labels["-o"] = labels["--output"]
+    return labels
+
+
+def in_dialog_terms(text: str, command: str) -> str:
+    """Put fields' labels in place of flags, and algorithms' titles in place of commands."""
+    every, labels = commands(), _labels(command)
 
     def field(match: re.Match[str]) -> str:
         if match[1] not in labels:
